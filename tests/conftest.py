@@ -8,7 +8,7 @@ from hypothesis import settings
 
 from harness.cli.main import main
 from harness.datasets.store import dataset_files
-from harness.forecasts.formats import read_forecast
+from harness.forecasts.formats.files import read_forecast
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

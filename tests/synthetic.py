@@ -6,9 +6,9 @@ import numpy as np
 
 from harness import Catalog, MagnitudeBins, Region, write_catalog
 from harness.experiments.runner import run_plan
-from harness.experiments.staging import staging
 from harness.models.request import Request
 from harness.times import Window, parse_time
+from harness.workspace.staging import staging
 
 REGION = Region.box(-120, -116, 33, 37, cell=0.25)
 BINS = MagnitudeBins.regular(4.95, 6.95, 0.5)

@@ -9,7 +9,7 @@ import pytest
 
 import harness
 from harness import InputError, read_catalog, read_forecast
-from harness.api import export_to_pycsep
+from harness.api.running import export_to_pycsep
 from harness.datasets.locations import pycsep_artifacts
 from harness.experiments.windows import WindowSettings
 from tests.catalogs.test_reading import NDK

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.experiments.inversions.assembly import Inversion
-from harness.experiments.workspace import Workspace
+from harness.definitions.inversions.assembly import Inversion
 from harness.geometry.sphere import KM_PER_DEGREE
 from harness.tectonics.kinematics.inversion import Weights
+from harness.workspace.folder import Workspace
 
 DEPTH_KM = 12
 

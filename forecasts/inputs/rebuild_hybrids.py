@@ -22,20 +22,20 @@ import numpy as np
 from harness.arrays import Floats, Ints
 from harness.datasets.catalogs import read_catalog
 from harness.datasets.regions import region_named
-from harness.experiments.kinds.smoothed import SmoothedSettings
-from harness.experiments.model_kinds import Inputs
-from harness.experiments.named_models import load_model
-from harness.experiments.workspace import Workspace
+from harness.definitions.kinds.smoothed import SmoothedSettings
+from harness.definitions.model_kinds import Inputs
+from harness.definitions.named_models import load_model
 from harness.geometry.bins import MagnitudeBins
 from harness.models.activity import ActivityRule
-from harness.models.epicentre_weights import Epicentres
 from harness.models.hybrid.forms import Form, Trial, best_weights, mean_gain
-from harness.models.kernels import Sources, spread
 from harness.models.request import Request
-from harness.models.smoothed import Smoothed, spread_at
+from harness.models.smoothing.epicentre_weights import Epicentres
+from harness.models.smoothing.model import Smoothed, spread_at
+from harness.models.spreading.kernels import Sources, spread
 from harness.scoring.targets import targets_of
-from harness.tectonics.zone_sources import load_zones
+from harness.tectonics.zones.sources import load_zones
 from harness.times import Window, parse_time
+from harness.workspace.folder import Workspace
 
 Keys = dict[str, Any]
 Value = TypeVar("Value")

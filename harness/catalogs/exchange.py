@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from harness.catalogs import json_formats, quakeml
 from harness.catalogs.catalog import Catalog
 from harness.catalogs.duplicates import without_duplicates
+from harness.catalogs.formats import json_formats, quakeml
+from harness.catalogs.formats.table import events_of_columns
 from harness.catalogs.reading import TENSOR_COLUMNS, Reading
-from harness.catalogs.table import events_of_columns
 
 _OBSPY_TENSOR = tuple(f"m_{name[1:]}" for name in TENSOR_COLUMNS)
 

@@ -9,7 +9,7 @@ from itertools import chain, islice
 import numpy as np
 
 from harness.catalogs.fields import Fields
-from harness.catalogs.headings import Header, header_of
+from harness.catalogs.formats.headings import Header, header_of
 from harness.errors import InputError
 
 SPACES = " "

@@ -8,7 +8,7 @@ from harness.cli.output import dropped_text, print_table
 
 if TYPE_CHECKING:
     from harness.models.branching.fitting import Fits
-    from harness.tectonics.zones import Zones
+    from harness.tectonics.zones.partition import Zones
 
 PROBABILITIES_FORMAT = 1
 Record = Mapping[str, Any]
@@ -78,8 +78,8 @@ def write_probabilities(fits: "Fits", zones: "Zones | None", path: Path) -> None
 
 def write_maps(maps: Mapping[str, Record], path: Path) -> None:
     from harness.files import replacing
-    from harness.reports.branching_figures import confidence_maps_picture
-    from harness.reports.drawing import styled
+    from harness.plots.branching_figures import confidence_maps_picture
+    from harness.plots.drawing import styled
 
     with styled(), replacing(path) as temporary:
         temporary.write_bytes(confidence_maps_picture(maps).png)

@@ -7,9 +7,9 @@ from itertools import zip_longest
 from pathlib import Path
 
 from harness.catalogs.catalog import Catalog
-from harness.catalogs.description import Description, is_description, read_description
 from harness.catalogs.duplicates import merged
-from harness.catalogs.formats import read_file
+from harness.catalogs.formats.description import Description, is_description, read_description
+from harness.catalogs.formats.files import read_file
 from harness.catalogs.reading import DateOrder, DepthUnit, Origin, Reading
 from harness.datasets.registry import DATASETS, Dataset
 from harness.datasets.store import dataset_files

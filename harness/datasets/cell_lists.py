@@ -8,7 +8,7 @@ import numpy as np
 
 from harness.errors import InputError
 from harness.files import read_text
-from harness.forecasts.formats import read_forecast
+from harness.forecasts.formats.files import read_forecast
 from harness.geometry.region import Region
 
 _SEPARATOR = re.compile(r"[\s,]+")

@@ -7,7 +7,7 @@ from typing import Any
 
 from filelock import FileLock
 
-from harness.catalogs.formats import read_files
+from harness.catalogs.formats.files import read_files
 from harness.datasets.fdsn import EventQuery, save_events
 from harness.datasets.folders import RECORD_FORMAT, RECORD_NAME, data_files
 from harness.datasets.recipes import RECIPES

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from harness.catalogs import centennial
 from harness.catalogs.catalog import Catalog
+from harness.catalogs.formats import centennial
 from harness.datasets.catalogs import read_catalog
 from harness.datasets.store import dataset_files
 from harness.files import read_text

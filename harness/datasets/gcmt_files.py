@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.catalogs import ndk
+from harness.catalogs.formats import ndk
 from harness.datasets.registry import GCMT_ADDRESS
 from harness.datasets.transfer import Client, DownloadError
 from harness.errors import InputError

@@ -1,1 +1,1 @@
-"""Definition, planning, caching, execution and provenance of experiments."""
+"""An experiment: its windows, its plan, running it and verifying it."""

@@ -7,11 +7,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from harness.catalogs.ndk import Origin
+from harness.catalogs.formats.ndk import Origin
 from harness.datasets.cell_lists import listed_region
 from harness.datasets.regions import polygon_region, region_named
 from harness.errors import InputError, unknown_name
-from harness.experiments.settings import Instant, OneOrMore, Settings
 from harness.experiments.windows import (
     MAX_BLOCKS,
     MAX_INTERVALS,
@@ -24,6 +23,7 @@ from harness.geometry.region import Region
 from harness.magnitudes.moment import GCMT_CONSTANT
 from harness.scoring.score import DEFAULT_SIMULATIONS, DEFAULT_TESTS, MAX_SIMULATIONS, checked_tests
 from harness.times import Duration, Window
+from harness.workspace.settings import Instant, OneOrMore, Settings
 
 MAX_TASKS = 200_000
 

@@ -10,15 +10,12 @@ import numpy as np
 from harness.arrays import Ints
 from harness.catalogs.catalog import Catalog
 from harness.datasets.catalogs import CatalogSource
+from harness.definitions.kinds.files import FileForEachPeriod
+from harness.definitions.named_models import NamedModel, load_model
 from harness.errors import InputError
+from harness.evaluation.reissuing import interval_of
 from harness.experiments.definition import Experiment
-from harness.experiments.kinds.files import FileForEachPeriod
-from harness.experiments.named_models import NamedModel, load_model
-from harness.experiments.provenance import InputFile
-from harness.experiments.reissuing import interval_of
-from harness.experiments.settings import Definition
 from harness.experiments.windows import intervals_of
-from harness.experiments.workspace import Workspace, is_floatcsep
 from harness.files import PathLike
 from harness.forecasts.conform import shared_domain
 from harness.forecasts.forecast import Forecast
@@ -28,9 +25,12 @@ from harness.models.repeated import Repeated
 from harness.models.request import Request
 from harness.scoring.targets import Targets, targets_of
 from harness.times import Window, parse_time
+from harness.workspace.folder import Workspace, is_floatcsep
+from harness.workspace.provenance import InputFile
+from harness.workspace.settings import Definition
 
 if TYPE_CHECKING:
-    from harness.tectonics.zones import Zones
+    from harness.tectonics.zones.partition import Zones
 
 _MAX_ASCII_ROWS = 1_500_000  # 100 MB; a larger forecast is stored as HDF5
 _MAX_ROWS_UNASKED = 150_000_000  # about 10 GB in all
@@ -142,7 +142,7 @@ def plan_experiment(name: PathLike, workspace: Workspace) -> Plan:
     path = workspace.definition("experiment", name)
     if not is_floatcsep(path):
         return plan_definition(Definition.read(path), workspace, path.stem)
-    from harness.experiments.floatcsep.translation import other_targets, translate
+    from harness.interop.floatcsep.translation import other_targets, translate
 
     made = translate(path, workspace)
     plan = plan_definition(made.definition, workspace, made.name)
@@ -181,7 +181,7 @@ def plan_definition(definition: Definition, workspace: Workspace, name: str) -> 
     inputs += [file for model in models for file in model.inputs]
     zones = None
     if experiment.zones is not None:
-        from harness.tectonics.zone_sources import load_zones
+        from harness.tectonics.zones.sources import load_zones
 
         try:
             zones = load_zones(experiment.zones, resolve)
@@ -209,7 +209,7 @@ def _defining_files(path: Path) -> list[Path]:
     if not path.is_file():
         return []
     if is_floatcsep(path):
-        from harness.experiments.floatcsep.config import Config
+        from harness.interop.floatcsep.config import Config
 
         return Config(path).files
     return [path]

@@ -5,17 +5,17 @@ from pathlib import Path
 from typing import Any
 
 from harness.arrays import digest
-from harness.experiments.cache import TaskCache
-from harness.experiments.execution import Executor
-from harness.experiments.gathering import gather
+from harness.evaluation.gathering import gather
+from harness.evaluation.results import Results
 from harness.experiments.plan import Plan
-from harness.experiments.results import Results
-from harness.experiments.staging import Stage
 from harness.experiments.task import Failure, Outcome, Product, Task, perform
 from harness.files import sha256_of
-from harness.forecasts.formats import write_forecast
+from harness.forecasts.formats.files import write_forecast
 from harness.progress import tracked
 from harness.times import Window
+from harness.workspace.cache import TaskCache
+from harness.workspace.execution import Executor
+from harness.workspace.staging import Stage
 
 # Settings that cannot change what a task gives, or that enter its key by their content.
 _NOT_OF_A_TASK = {

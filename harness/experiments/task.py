@@ -9,8 +9,8 @@ import numpy as np
 
 from harness.arrays import Floats
 from harness.errors import InputError
+from harness.evaluation.reissuing import Issued, interval_of, issued_once, reissued
 from harness.experiments.plan import Plan
-from harness.experiments.reissuing import Issued, interval_of, issued_once, reissued
 from harness.files import json_ready
 from harness.forecasts.forecast import Forecast
 from harness.models.request import TimeDependentModel

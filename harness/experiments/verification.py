@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from harness.errors import InputError, RunError
-from harness.experiments.execution import CannotStart, Executor
+from harness.evaluation.results import Record
 from harness.experiments.plan import plan_definition
-from harness.experiments.provenance import code_fingerprint, versions
-from harness.experiments.results import Record
 from harness.experiments.runner import run_plan
-from harness.experiments.settings import Definition
-from harness.experiments.workspace import Workspace
 from harness.files import sha256_of
+from harness.workspace.execution import CannotStart, Executor
+from harness.workspace.folder import Workspace
+from harness.workspace.provenance import code_fingerprint, versions
+from harness.workspace.settings import Definition
 
 VERIFICATION_FORMAT = 1
 _TOLERANCE = 1e-9  # another processor may round the last digits otherwise

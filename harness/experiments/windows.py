@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import model_validator
 
 from harness.errors import InputError
-from harness.experiments.settings import Instant, Settings
 from harness.times import Duration, Window
+from harness.workspace.settings import Instant, Settings
 
 MAX_WINDOWS = 20_000
 MAX_INTERVALS = 500_000

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from harness.errors import InputError
-from harness.forecasts import fitness
-from harness.forecasts.assembly import Rows, Source, assemble, checked_bins
 from harness.forecasts.forecast import Forecast
+from harness.forecasts.formats import fitness
+from harness.forecasts.formats.assembly import Rows, Source, assemble, checked_bins
 from harness.geometry.quadtree import quadkeys_of, tile_bounds
 from harness.times import TimeLike, parse_time
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.arrays import Floats, Ints
-from harness.forecasts.catalog_csv import Batch
 from harness.forecasts.forecast import Forecast
+from harness.forecasts.formats.catalog_csv import Batch
 from harness.geometry.bins import MagnitudeBins
 from harness.geometry.region import Region
 from harness.magnitudes.tapered import TaperedLaw

@@ -14,7 +14,7 @@ from harness.models.request import Request
 from harness.times import DAY, Window, short_time
 
 if TYPE_CHECKING:
-    from harness.tectonics.zones import Zones
+    from harness.tectonics.zones.partition import Zones
 
 _LAW_DETAILS = ("events_counted", "beta", "corner_magnitude")
 # Mean and deviation of normal priors. They span Bird & Kagan's (2004) classes of plate boundary,

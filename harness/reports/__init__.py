@@ -1,1 +1,1 @@
-"""Figures and pages, drawn from saved results alone."""
+"""Pages, made from saved results and plots."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from harness.experiments.results import Record
+from harness.evaluation.results import Record
 from harness.scoring.comparison import GAIN_PARTS
 from harness.scoring.score import CONSISTENCY_TESTS, counted
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from harness.experiments.inversions.running import Outcome
+from harness.definitions.inversions.running import Outcome
+from harness.plots.drawing import styled
+from harness.plots.kinematic_figures import KinematicMaps, rates_against, validation_figure
 from harness.progress import announce
-from harness.reports.drawing import styled
-from harness.reports.kinematic_figures import KinematicMaps, rates_against, validation_figure
 from harness.reports.rendering import render, save_pictures
 from harness.reports.tables import flat_settings
 

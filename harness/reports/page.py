@@ -3,22 +3,22 @@
 from pathlib import Path
 from typing import Any
 
-from harness.experiments.results import Results
-from harness.progress import announce
-from harness.reports import findings, tables
-from harness.reports.alarm_figures import alarm_figures
-from harness.reports.comparison_figures import gain_maps, sequential_figures
-from harness.reports.drawing import styled
-from harness.reports.event_figures import cumulative_figure, magnitude_figure, pooled_forecasts
-from harness.reports.maps import rate_maps
-from harness.reports.rendering import render, save_pictures
-from harness.reports.score_figures import (
+from harness.evaluation.results import Results
+from harness.plots.alarm_figures import alarm_figures
+from harness.plots.comparison_figures import gain_maps, sequential_figures
+from harness.plots.drawing import styled
+from harness.plots.event_figures import cumulative_figure, magnitude_figure, pooled_forecasts
+from harness.plots.maps import rate_maps
+from harness.plots.score_figures import (
     MAX_WINDOWS_LISTED,
     consistency_figures,
     gain_figures,
     zone_figures,
 )
-from harness.reports.update_figures import cumulative_gain_figure, largest_event_maps
+from harness.plots.update_figures import cumulative_gain_figure, largest_event_maps
+from harness.progress import announce
+from harness.reports import findings, tables
+from harness.reports.rendering import render, save_pictures
 
 
 def write_pages(results: Results, folder: Path) -> Path:

@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from harness.files import printable, replacing, write_text
-from harness.reports.drawing import Picture
+from harness.plots.drawing import Picture
 
 
 def markdown_text(value: Any) -> str:

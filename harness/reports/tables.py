@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.experiments.results import Record
+from harness.evaluation.results import Record
 from harness.reports.findings import (
     count_text,
     gain_text,

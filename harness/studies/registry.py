@@ -8,14 +8,14 @@ from types import ModuleType
 from typing import Any
 
 from harness.errors import unknown_format, unknown_name
-from harness.experiments.provenance import versions
-from harness.experiments.workspace import Workspace
 from harness.files import PathLike, json_ready, json_text, write_text
+from harness.plots.drawing import styled
 from harness.progress import tracked
-from harness.reports.drawing import styled
 from harness.reports.rendering import render, save_pictures
 from harness.studies import papers
 from harness.studies.rows import Findings
+from harness.workspace.folder import Workspace
+from harness.workspace.provenance import versions
 
 STUDY_FORMAT = 1
 STUDIES = tuple(module.name.replace("_", "-") for module in iter_modules(papers.__path__))

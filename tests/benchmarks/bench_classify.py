@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from harness import Catalog, read_catalog
-from harness.tectonics.classification import classify
-from harness.tectonics.pb2002 import load_pb2002
-from harness.tectonics.step_matching import shallow
+from harness.tectonics.classification.assignment import classify
+from harness.tectonics.classification.step_matching import shallow
+from harness.tectonics.plates.pb2002 import load_pb2002
 from tests.benchmarks.measuring import best_seconds, command_cost
 
 

@@ -34,7 +34,7 @@ OURS = """
 from pathlib import Path
 from harness.experiments.plan import plan_experiment
 from harness.experiments.runner import run_plan
-from harness.experiments.workspace import Workspace
+from harness.workspace.folder import Workspace
 run_plan(plan_experiment("config.yml", Workspace.at())).save(Path("ours"))
 """
 FLOATCSEP = """

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from harness.datasets.locations import bundled_root
-from harness.experiments.inversions.assembly import FOLDER
+from harness.definitions.inversions.assembly import FOLDER
 from tests.benchmarks.measuring import command_cost
 
 SECONDS, MEGABYTES = 120, 2000

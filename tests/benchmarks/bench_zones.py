@@ -4,7 +4,7 @@ import os
 import tempfile
 
 from harness.geometry.region import Region
-from harness.tectonics.zone_sources import load_zones
+from harness.tectonics.zones.sources import load_zones
 from tests.benchmarks.measuring import best_seconds, command_cost
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from harness.catalogs import centennial
 from harness.catalogs.catalog import Catalog
 from harness.catalogs.century import merge_century
+from harness.catalogs.formats import centennial
 from harness.datasets.catalogs import read_catalog
 from harness.datasets.early_catalogs import read_pacheco_sykes
 from harness.errors import InputError

@@ -169,7 +169,7 @@ def test_the_usgs_sample_holds_two_blasts(samples):
 
 
 def test_birds_catalog_agrees_with_global_cmt(samples, real_data):
-    from harness.tectonics.mechanisms import principal_axes, rotation_angle
+    from harness.tectonics.plates.mechanisms import principal_axes, rotation_angle
 
     bird = read_catalog(samples / "gcmt_bird.eqc")
     cmt = read_catalog(real_data / "gcmt/gcmt_2005-2019.ndk.gz", magnitude_constant=9.05)

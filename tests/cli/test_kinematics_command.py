@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import harness
-from harness.experiments.inversions import running
-from harness.experiments.inversions.assembly import Inversion
-from harness.experiments.named_models import load_model
-from harness.experiments.workspace import Workspace
+from harness.definitions.inversions import running
+from harness.definitions.inversions.assembly import Inversion
+from harness.definitions.named_models import load_model
 from harness.geometry.sphere import KM_PER_DEGREE
-from harness.tectonics.sources.continuum_csv import read_strain
-from harness.tectonics.sources.fault_files import read_faults
+from harness.tectonics.deformation.formats.continuum_csv import read_strain
+from harness.tectonics.deformation.formats.fault_files import read_faults
+from harness.workspace.folder import Workspace
 from tests import toy_kinematics as toy
 
 PLATES = {

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from harness.catalogs.catalog import Catalog
-from harness.catalogs.formats import write_catalog
+from harness.catalogs.formats.files import write_catalog
 
 FIT = ("fit", "magnitudes", "--catalog", "events.csv")
 FAULT = ("recurrence", "--slip-rate", 20, "--length", 600, "--width", 20)

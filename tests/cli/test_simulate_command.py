@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness.forecasts import catalog_csv
+from harness.forecasts.formats import catalog_csv
 
 MODEL = """\
 kind = "branching"

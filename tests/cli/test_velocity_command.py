@@ -1,7 +1,7 @@
 import pytest
 
 from harness.geometry.sphere import longitude_latitude
-from harness.tectonics.pb2002 import load_pb2002
+from harness.tectonics.plates.pb2002 import load_pb2002
 
 
 @pytest.mark.parametrize("row", [0, 2000, 4000])

@@ -6,14 +6,14 @@ import pytest
 
 import harness
 from harness import Catalog, Forecast, InputError, MagnitudeBins, Region
-from harness.experiments.catalog_forecasts import holds_simulations, read_simulations
 from harness.experiments.plan import plan_experiment
-from harness.experiments.workspace import Workspace
-from harness.forecasts import catalog_csv
+from harness.forecasts.formats import catalog_csv
+from harness.forecasts.formats.simulations import holds_simulations, read_simulations
 from harness.forecasts.simulated import CatalogForecast
 from harness.scoring.catalog_tests import FUNCTIONS
 from harness.scoring.suite import score_alone
 from harness.scoring.targets import targets_of
+from harness.workspace.folder import Workspace
 from tests.synthetic import results_of, write_experiment
 
 REGION, BINS = Region.box(0, 3, 0, 2, cell=1), MagnitudeBins.regular(4, 6, 0.5)

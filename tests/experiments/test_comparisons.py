@@ -9,9 +9,9 @@ import pytest
 from scipy.stats import poisson
 
 import harness
-from harness.experiments.reissuing import issued_once, reissued
-from harness.experiments.results import Results
-from harness.reports.comparison_figures import gain_tiles
+from harness.evaluation.reissuing import issued_once, reissued
+from harness.evaluation.results import Results
+from harness.plots.comparison_figures import gain_tiles
 from harness.scoring.comparison import GAIN_PARTS, EventRates, gain_parts, t_test
 from harness.scoring.multiplicity import correct_scores, holm
 from harness.scoring.score import KNOWN_TESTS

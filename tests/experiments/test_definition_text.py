@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from harness import InputError
-from harness.experiments.settings import Definition
 from harness.progress import collecting_remarks
+from harness.workspace.settings import Definition
 
 
 def read(text, encoding="utf-8"):

@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 from harness.errors import InputError, RunError
-from harness.experiments.execution import Executor
 from harness.experiments.plan import plan_experiment
 from harness.experiments.runner import run_plan
-from harness.experiments.workspace import Workspace
+from harness.workspace.execution import Executor
+from harness.workspace.folder import Workspace
 from tests.synthetic import results_of, write_experiment
 
 CHECKOUT = Path(__file__).resolve().parents[2]

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import harness
-from harness.api import export_to_pycsep
-from harness.forecasts import catalog_csv
+from harness.api.running import export_to_pycsep
+from harness.forecasts.formats import catalog_csv
 from harness.scoring.distribution import sketch
 from tests.experiments.test_catalog_forecasts import (
     BINS,

@@ -7,11 +7,11 @@ import pytest
 import yaml
 
 from harness import InputError
-from harness.experiments.floatcsep.translation import translate
 from harness.experiments.plan import plan_experiment
 from harness.experiments.runner import run_plan
-from harness.experiments.workspace import Workspace
+from harness.interop.floatcsep.translation import translate
 from harness.reports.findings import findings
+from harness.workspace.folder import Workspace
 
 N_TEST = {"N": {"func": "poisson_evaluations.number_test"}}
 CONFIG = {

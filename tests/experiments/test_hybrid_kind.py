@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from harness import InputError, write_forecast
-from harness.experiments.issuing import make_forecast
-from harness.experiments.named_models import load_model
+from harness.api.issuing import make_forecast
+from harness.definitions.named_models import load_model
 from harness.experiments.plan import plan_experiment
-from harness.experiments.workspace import Workspace
 from harness.models.request import TimeDependentModel
 from harness.models.uniform import Uniform
+from harness.workspace.folder import Workspace
 from tests.synthetic import clustered_catalog, request_for, results_of, write_experiment
 
 HYBRID = 'kind = "hybrid"\ncomponents = ["smoothed", "uniform"]\n'

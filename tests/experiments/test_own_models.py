@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from harness.experiments.plan import plan_experiment
-from harness.experiments.workspace import Workspace
+from harness.workspace.folder import Workspace
 from tests.reference import write_lines
 from tests.synthetic import BINS, REGION, clustered_catalog, results_of, write_experiment
 

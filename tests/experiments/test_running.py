@@ -7,7 +7,7 @@ import harness
 from harness import Catalog, Forecast
 from harness.experiments import runner
 from harness.experiments.plan import plan_experiment
-from harness.experiments.workspace import Workspace
+from harness.workspace.folder import Workspace
 from tests.synthetic import BINS, REGION, clustered_catalog, results_of, write_experiment
 
 FIRST, SECOND = "2010-01-01_2015-01-01.dat", "2015-01-01_2020-01-01.dat"

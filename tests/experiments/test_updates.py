@@ -10,10 +10,10 @@ import harness
 from harness import Forecast
 from harness.experiments.plan import plan_experiment
 from harness.experiments.runner import run_plan
-from harness.experiments.workspace import Workspace
 from harness.forecasts.summing import ForecastSum
 from harness.reports.page import write_pages
 from harness.scoring.bootstrap import block_interval
+from harness.workspace.folder import Workspace
 from tests.reference import RATES_A, RATES_B, by_test, forecast_of
 from tests.synthetic import BINS, REGION, clustered_catalog, results_of, write_experiment
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from harness import Forecast, InputError, MagnitudeBins, Region, read_forecast, write_forecast
-from harness.forecasts.formats import FORMATS
+from harness.forecasts.formats.files import FORMATS
 from tests.forecasts.examples import quadtree, random_forecast, scored_rates
 from tests.reference import BINS, RATES_A, REGION, forecast_of
 

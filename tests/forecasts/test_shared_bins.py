@@ -10,8 +10,8 @@ import pytest
 import harness
 from harness import Forecast, InputError, MagnitudeBins, Region, write_forecast
 from harness.experiments.plan import plan_experiment
-from harness.experiments.workspace import Workspace
 from harness.forecasts.conform import on_shared_bins
+from harness.workspace.folder import Workspace
 from tests import synthetic
 from tests.forecasts.examples import quadtree
 from tests.reference import BINS, RATES_A, by_test, catalog_of, forecast_of, write_lines

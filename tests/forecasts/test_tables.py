@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harness import InputError, read_forecast
-from harness.forecasts import text_table
-from harness.forecasts.quick_numbers import quick_columns
+from harness.forecasts.formats import text_table
+from harness.forecasts.formats.quick_numbers import quick_columns
 from tests.forecasts.examples import scored_rates
 from tests.reference import RATES_A, forecast_of, relm_rows, write_lines
 

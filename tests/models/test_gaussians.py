@@ -3,8 +3,8 @@ import pytest
 
 from harness import Region
 from harness.geometry.sphere import EARTH_RADIUS_KM, unit_vectors
-from harness.models.gaussians import blur
-from harness.models.kernels import Sources, spread
+from harness.models.spreading.gaussians import blur
+from harness.models.spreading.kernels import Sources, spread
 
 
 def points_in_cells(region, side):

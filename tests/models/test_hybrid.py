@@ -9,7 +9,7 @@ from harness.models.fixed import Fixed
 from harness.models.hybrid.forecasting import Component, Hybrid, Learning, UpdatedHybrid
 from harness.models.hybrid.forms import Trial, best_weights, combined
 from harness.models.repeated import Repeated
-from harness.models.smoothed import Smoothed
+from harness.models.smoothing.model import Smoothed
 from harness.models.uniform import Uniform
 from harness.times import Window, parse_time
 from tests.synthetic import BINS, REGION, clustered_catalog, request_for

@@ -4,7 +4,7 @@ from scipy.special import ndtr
 
 from harness import Region
 from harness.geometry.sphere import EARTH_RADIUS_KM, KM_PER_DEGREE
-from harness.models.kernels import Sources, spread
+from harness.models.spreading.kernels import Sources, spread
 
 SHAPES = ["power-law", "steep-power-law", "gaussian"]
 

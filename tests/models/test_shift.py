@@ -4,19 +4,19 @@ import pytest
 import harness
 from harness import MagnitudeBins, Region
 from harness.geometry.sphere import KM_PER_DEGREE, longitude_latitude, unit_vectors
-from harness.models.footprints import add_polygons
-from harness.models.shift import Shift
-from harness.tectonics.boundary_classes import PUBLISHED
-from harness.tectonics.continuum import (
+from harness.models.shift.model import Shift
+from harness.models.spreading.footprints import add_polygons
+from harness.tectonics.deformation.boundary_classes import PUBLISHED
+from harness.tectonics.deformation.continuum import (
     Boxes,
     MomentField,
     StrainField,
     Triangles,
     seismic_strain_rate,
 )
-from harness.tectonics.faults import Fault, Trace, Trench
-from harness.tectonics.pb2002 import load_pb2002
-from harness.tectonics.segments import plate_segments
+from harness.tectonics.deformation.faults import Fault, Trace, Trench
+from harness.tectonics.deformation.segments import plate_segments
+from harness.tectonics.plates.pb2002 import load_pb2002
 from tests.reference import catalog_of
 from tests.synthetic import request_for
 

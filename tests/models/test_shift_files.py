@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import harness
-from harness.tectonics.boundary_classes import PUBLISHED
-from harness.tectonics.calibration_table import write_calibration
-from harness.tectonics.sources.fault_files import published_faults, read_faults
+from harness.tectonics.calibration.table import write_calibration
+from harness.tectonics.deformation.boundary_classes import PUBLISHED
+from harness.tectonics.deformation.formats.fault_files import published_faults, read_faults
 from tests.reference import catalog_of
 
 ITALY = "10,16,40,46:0.25"

@@ -6,10 +6,10 @@ import shapely
 
 from harness import Catalog, InputError, MagnitudeBins, Region
 from harness.models.activity import ActivityRule
-from harness.models.epicentre_weights import Epicentres
-from harness.models.smoothed import Smoothed
+from harness.models.smoothing.epicentre_weights import Epicentres
+from harness.models.smoothing.model import Smoothed
 from harness.models.uniform import Uniform
-from harness.tectonics.zones import PolygonZones
+from harness.tectonics.zones.partition import PolygonZones
 from tests.synthetic import REGION, clustered_catalog, request_for
 
 

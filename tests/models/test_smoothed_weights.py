@@ -5,10 +5,10 @@ import pytest
 
 from harness import Catalog, Region
 from harness.geometry.sphere import KM_PER_DEGREE, heading, unit_vectors
-from harness.models.epicentre_weights import Epicentres
-from harness.models.kernels import Sources, spread
-from harness.models.smoothed import Smoothed
-from harness.models.stretching import Traces, stretched, strikes
+from harness.models.smoothing.epicentre_weights import Epicentres
+from harness.models.smoothing.model import Smoothed
+from harness.models.smoothing.stretching import Traces, stretched, strikes
+from harness.models.spreading.kernels import Sources, spread
 from tests.synthetic import REGION, clustered_catalog, request_for
 
 WEST = REGION.centres[0] < -118

@@ -9,8 +9,8 @@ import pytest
 
 import harness
 from harness import Catalog, Forecast
-from harness.experiments.results import Results
-from harness.reports import maps
+from harness.evaluation.results import Results
+from harness.plots import maps
 from tests.synthetic import BINS, REGION, clustered_catalog, write_experiment
 
 FOLDER = Path("reports/trial")

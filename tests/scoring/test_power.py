@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import poisson
 
 from harness import Forecast
-from harness.experiments.power_analysis import power
+from harness.api.power import power
 from harness.scoring.power import TESTS_WITH_POWER, Contest
 from harness.scoring.suite import event_rates, score_against, score_alone
 from tests.reference import RATES_A, RATES_B, forecast_of, relm_rows, write_lines

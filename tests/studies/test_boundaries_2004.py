@@ -2,10 +2,10 @@ from harness.datasets.catalogs import read_catalog
 from harness.datasets.early_catalogs import read_pacheco_sykes
 from harness.studies.papers.boundaries_2004 import causes, comparison, published
 from harness.studies.rows import Row
-from harness.tectonics.boundary_classes import PUBLISHED
-from harness.tectonics.calibration import calibrate
-from harness.tectonics.class_sizes import assign
-from harness.tectonics.pb2002 import load_pb2002
+from harness.tectonics.calibration.class_sizes import assign
+from harness.tectonics.calibration.coupling import calibrate
+from harness.tectonics.deformation.boundary_classes import PUBLISHED
+from harness.tectonics.plates.pb2002 import load_pb2002
 from harness.times import Window
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from harness.files import json_ready
-from harness.models.smoothed import Smoothed
+from harness.models.smoothing.model import Smoothed
 from harness.models.uniform import Uniform
 from harness.studies.papers.catch_up import Case, Place, compare, crossing, figures
 from tests.synthetic import clustered_catalog

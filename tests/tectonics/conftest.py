@@ -1,6 +1,6 @@
 import pytest
 
-from harness.tectonics.pb2002 import load_pb2002
+from harness.tectonics.plates.pb2002 import load_pb2002
 from tests.toy_plates import write_model
 
 

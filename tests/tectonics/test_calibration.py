@@ -8,16 +8,16 @@ from scipy.integrate import quad
 
 from harness import Catalog
 from harness.errors import InputError
-from harness.tectonics.boundary_classes import PUBLISHED
-from harness.tectonics.calibration import ClassCalibration, calibrate, shift_table
-from harness.tectonics.calibration_table import (
+from harness.tectonics.calibration.class_sizes import assign
+from harness.tectonics.calibration.coupling import ClassCalibration, calibrate, shift_table
+from harness.tectonics.calibration.subcatalogs import SUBCATALOGS
+from harness.tectonics.calibration.table import (
     calibration_date,
     read_calibration,
     write_calibration,
 )
-from harness.tectonics.class_sizes import assign
-from harness.tectonics.faults import moment_rate_nm_s, plane_slip_rate
-from harness.tectonics.subcatalogs import SUBCATALOGS
+from harness.tectonics.deformation.boundary_classes import PUBLISHED
+from harness.tectonics.deformation.faults import moment_rate_nm_s, plane_slip_rate
 from harness.times import SECONDS_PER_YEAR, Window, parse_time
 from tests import toy_plates as toy
 

@@ -10,8 +10,8 @@ from scipy.spatial.transform import Rotation
 from scipy.stats import norm
 
 from harness import Catalog, read_catalog
-from harness.tectonics import model_earthquakes
-from harness.tectonics.classification import (
+from harness.tectonics.classification import model_earthquakes
+from harness.tectonics.classification.assignment import (
     CLASSES,
     PUBLISHED_COUNTS,
     classify,
@@ -19,9 +19,9 @@ from harness.tectonics.classification import (
     iterated,
     most_probable,
 )
-from harness.tectonics.half_widths import boundary_distances_km, distance_statistics
-from harness.tectonics.mechanisms import faulting_style, principal_axes, rotation_angle
-from harness.tectonics.step_matching import match_steps
+from harness.tectonics.classification.half_widths import boundary_distances_km, distance_statistics
+from harness.tectonics.classification.step_matching import match_steps
+from harness.tectonics.plates.mechanisms import faulting_style, principal_axes, rotation_angle
 from tests import toy_plates as toy
 from tests.toy_plates import events_at
 

@@ -3,8 +3,8 @@ import pytest
 from scipy.io import netcdf_file
 
 from harness.errors import InputError
-from harness.tectonics.crust import load_crust, read_ages
-from harness.tectonics.pb2002 import load_pb2002
+from harness.tectonics.plates.crust import load_crust, read_ages
+from harness.tectonics.plates.pb2002 import load_pb2002
 
 
 @pytest.fixture

@@ -3,9 +3,9 @@ import pytest
 
 from harness.errors import InputError
 from harness.geometry.sphere import distance_km, longitude_latitude, normalised, unit_vectors
-from harness.tectonics.epicentre_density import PROFILES, Lane, lane_directions
-from harness.tectonics.pb2002 import load_pb2002
-from harness.tectonics.plates import Outline
+from harness.tectonics.plates.epicentre_density import PROFILES, Lane, lane_directions
+from harness.tectonics.plates.model import Outline
+from harness.tectonics.plates.pb2002 import load_pb2002
 
 
 def test_columns_of_a_step(toy_model):

@@ -6,7 +6,7 @@ import pytest
 from harness.catalogs.catalog import Catalog
 from harness.geometry.sphere import KM_PER_DEGREE, unit_vectors
 from harness.magnitudes.tapered import TaperedLaw
-from harness.tectonics.plates import Steps
+from harness.tectonics.plates.model import Steps
 from harness.tectonics.ridges.detection import Detection
 from harness.tectonics.ridges.selection import RIDGES, TRANSFORMS, Selection, select
 from harness.tectonics.ridges.thickness import MomentBudget, fit_exponential, fit_self_similar

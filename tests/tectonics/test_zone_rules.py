@@ -7,11 +7,11 @@ import pytest
 
 from harness.errors import InputError
 from harness.geometry.sphere import KM_PER_DEGREE, unit_vectors
-from harness.tectonics.crust import Crust
-from harness.tectonics.node_grid import NodeGrid
-from harness.tectonics.plates import Outline, PlateModel, Steps
-from harness.tectonics.zone_rules import assign_zones
-from harness.tectonics.zones import FIVE_ZONES
+from harness.tectonics.grids.node_grid import NodeGrid
+from harness.tectonics.plates.crust import Crust
+from harness.tectonics.plates.model import Outline, PlateModel, Steps
+from harness.tectonics.zones.partition import FIVE_ZONES
+from harness.tectonics.zones.rules import assign_zones
 
 
 def crust(elevation, age=np.nan):

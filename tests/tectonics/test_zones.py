@@ -7,9 +7,9 @@ import pytest
 
 from harness.errors import InputError
 from harness.geometry.polygons import contains
-from harness.tectonics import zone_grid
-from harness.tectonics.zone_sources import load_zones, write_zones
-from harness.tectonics.zones import FIVE_ZONES
+from harness.tectonics.zones import grid as zone_grid
+from harness.tectonics.zones.partition import FIVE_ZONES
+from harness.tectonics.zones.sources import load_zones, write_zones
 
 GLOBAL_GRD = "0 90 270\n-90 90 90\n1 1 1 1\n0 2\n3 4\n0 0 0 0\n"
 

@@ -45,10 +45,10 @@ def calibrate(
     with output.showing_progress():
         from harness.datasets.catalogs import read_catalog
         from harness.progress import announce
-        from harness.tectonics import calibration
-        from harness.tectonics.calibration_table import CALIBRATION_FORMAT, write_calibration
-        from harness.tectonics.class_sizes import assign, counted_window, read_early
-        from harness.tectonics.pb2002 import load_pb2002
+        from harness.tectonics.calibration import coupling as calibration
+        from harness.tectonics.calibration.class_sizes import assign, counted_window, read_early
+        from harness.tectonics.calibration.table import CALIBRATION_FORMAT, write_calibration
+        from harness.tectonics.plates.pb2002 import load_pb2002
         from harness.times import format_time
 
         model, before, events = load_pb2002(), read_early(early), read_catalog(catalog)

@@ -50,7 +50,7 @@ def catalog(
 ) -> None:
     """Read, merge and filter catalogs, and say what was kept and what was not."""
     with output.showing_progress():
-        from harness.catalogs.formats import write_catalog
+        from harness.catalogs.formats.files import write_catalog
         from harness.datasets.catalogs import read_catalog
         from harness.datasets.regions import region_named
 

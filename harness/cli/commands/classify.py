@@ -43,10 +43,10 @@ def classify(
     with output.showing_progress():
         from harness.datasets.catalogs import read_catalog
         from harness.progress import announce
-        from harness.tectonics import classification
-        from harness.tectonics.classified_events import summary_of, write_classified
-        from harness.tectonics.pb2002 import load_pb2002
-        from harness.tectonics.step_matching import shallow
+        from harness.tectonics.classification import assignment as classification
+        from harness.tectonics.classification.classified_events import summary_of, write_classified
+        from harness.tectonics.classification.step_matching import shallow
+        from harness.tectonics.plates.pb2002 import load_pb2002
 
         model = load_pb2002()
         events = read_catalog(catalog, magnitude_constant=magnitude_constant)

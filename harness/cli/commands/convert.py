@@ -31,7 +31,7 @@ def convert(
 ) -> None:
     """Write a forecast in another format."""
     with output.showing_progress():
-        from harness.forecasts.formats import format_for, read_forecast, write_forecast
+        from harness.forecasts.formats.files import format_for, read_forecast, write_forecast
 
         forecast = read_forecast(source, latitude_first=latitude_first)
         format = format_for(forecast, target, format)

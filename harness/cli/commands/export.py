@@ -17,7 +17,7 @@ def export(
     json: options.Json = False,
 ) -> None:
     """Write scores as pyCSEP's result JSON, a file for each window, test and model."""
-    from harness.api import export_to_pycsep
+    from harness.api.running import export_to_pycsep
 
     written = export_to_pycsep(results, folder, workspace=workspace)
     if json:

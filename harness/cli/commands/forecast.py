@@ -36,12 +36,12 @@ def forecast(
 ) -> None:
     """Write one model's forecast, made from the events before its start."""
     with output.showing_progress():
+        from harness.api.issuing import make_forecast
         from harness.datasets.regions import region_named
-        from harness.experiments.issuing import make_forecast
-        from harness.experiments.workspace import Workspace
         from harness.forecasts.forecast import check_table_size
-        from harness.forecasts.formats import write_forecast
+        from harness.forecasts.formats.files import write_forecast
         from harness.geometry.bins import MagnitudeBins
+        from harness.workspace.folder import Workspace
 
         grid = region_named(region, Workspace.at(workspace).resolve)
         sizes = MagnitudeBins.parse(magnitudes)

@@ -13,7 +13,7 @@ def init(
     json: options.Json = False,
 ) -> None:
     """Make a workspace with a commented example. No file is overwritten."""
-    from harness.experiments.initialise import init_workspace
+    from harness.workspace.initialise import init_workspace
 
     written = init_workspace(folder)
     if json:

@@ -19,10 +19,10 @@ def kinematics(
 ) -> None:
     """Invert GPS, geologic slip rates and stress for the long-term rates that SHIFT takes."""
     with output.showing_progress():
-        from harness.experiments.inversions.assembly import Inversion
-        from harness.experiments.inversions.running import run_inversion
-        from harness.experiments.workspace import Workspace
+        from harness.definitions.inversions.assembly import Inversion
+        from harness.definitions.inversions.running import run_inversion
         from harness.reports import kinematic_page as page
+        from harness.workspace.folder import Workspace
 
         inversion = Inversion.read(model, Workspace.at(workspace))
         outcome = run_inversion(inversion, cross_validate)

@@ -31,7 +31,7 @@ def power(
 ) -> None:
     """Find how much data each test needs to tell two forecasts apart."""
     with output.showing_progress():
-        from harness.experiments import power_analysis
+        from harness.api import power as power_analysis
 
         results = power_analysis.power(
             [first, second],

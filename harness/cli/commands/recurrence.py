@@ -125,7 +125,7 @@ def _numbers(flag: str, text: str, low: float, high: float, count: int = 0) -> l
 
 def _moment_rate(source: str, rate: Any, rigidity: float, size: float) -> float:
     from harness.magnitudes import recurrence as molnar
-    from harness.tectonics.faults import FASTEST_MM_A
+    from harness.tectonics.deformation.faults import FASTEST_MM_A
 
     if not 0 < rigidity <= 1000:
         raise InputError(f"--rigidity is in GPa, such as 33, and cannot be {rigidity:g}.")

@@ -14,7 +14,7 @@ def report(
 ) -> None:
     """Draw a report again from saved results, computing nothing."""
     with output.showing_progress():
-        from harness.api import write_report
+        from harness.api.running import write_report
 
         page = write_report(results, workspace=workspace)
     if json:

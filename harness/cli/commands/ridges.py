@@ -35,7 +35,7 @@ def ridges(
     with output.showing_progress():
         from harness.datasets.catalogs import read_catalog
         from harness.magnitudes.moment import HANKS_KANAMORI_CONSTANT
-        from harness.tectonics.pb2002 import load_pb2002
+        from harness.tectonics.plates.pb2002 import load_pb2002
         from harness.tectonics.ridges.analysis import analyse
         from harness.tectonics.ridges.selection import RIDGES, TRANSFORMS
         from harness.times import format_time

@@ -20,8 +20,7 @@ def run(
 ) -> None:
     """Make an experiment's forecasts, score them and write the report."""
     with output.showing_progress():
-        from harness.api import run_experiment
-        from harness.experiments.workspace import Workspace
+        from harness.api.running import run_experiment
         from harness.reports.findings import (
             RANKING_HEADER,
             failure_notices,
@@ -29,6 +28,7 @@ def run(
             ranking_rows,
             scope,
         )
+        from harness.workspace.folder import Workspace
 
         results = run_experiment(
             experiment,

@@ -65,7 +65,7 @@ def score(
 ) -> None:
     """Test forecast files against a catalog."""
     with output.showing_progress():
-        from harness.experiments import direct_scoring
+        from harness.api import scoring as direct_scoring
 
         results = direct_scoring.score(
             forecasts,

@@ -35,7 +35,7 @@ def simulate(
     with output.showing_progress():
         import numpy as np
 
-        from harness.experiments.simulating import simulate_forecast
+        from harness.api.simulating import simulate_forecast
 
         made = simulate_forecast(
             model,

@@ -19,7 +19,7 @@ def velocity(
 ) -> None:
     """One plate's velocity relative to another at a point, from the poles of PB2002."""
     from harness.geometry.sphere import heading, unit_vectors
-    from harness.tectonics.pb2002 import load_pb2002
+    from harness.tectonics.plates.pb2002 import load_pb2002
 
     try:
         lon, lat = map(float, at.split(","))

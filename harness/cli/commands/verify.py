@@ -17,9 +17,9 @@ def verify(
 ) -> None:
     """Run an experiment again as recorded, and list all that differs. Status 1 if anything does."""
     with output.showing_progress():
-        from harness import api
+        from harness.api import running
 
-        found = api.verify(
+        found = running.verify(
             results,
             workspace=workspace,
             workers=workers,

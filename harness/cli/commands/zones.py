@@ -11,7 +11,7 @@ from harness.errors import InputError
 
 if TYPE_CHECKING:
     from harness.catalogs.catalog import Catalog
-    from harness.tectonics.zones import Zones
+    from harness.tectonics.zones.partition import Zones
 
 ZONES_FORMAT = 1
 
@@ -41,8 +41,8 @@ def zones(
         raise InputError("the filters choose among a catalog's events. Name one with --catalog.")
     with output.showing_progress():
         from harness.datasets.catalogs import CatalogSource
-        from harness.experiments.workspace import Workspace
-        from harness.tectonics.zone_sources import load_zones, write_zones
+        from harness.tectonics.zones.sources import load_zones, write_zones
+        from harness.workspace.folder import Workspace
 
         place = Workspace.at(workspace)
         events = None
@@ -85,9 +85,9 @@ def _shares(zones: "Zones", events: "Catalog | None") -> list[dict[str, Any]]:
 
 
 def _saved_map(zones: "Zones", name: str, folder: Path) -> Path:
-    from harness.reports.drawing import styled
+    from harness.plots.drawing import styled
+    from harness.plots.zone_map import map_of
     from harness.reports.rendering import save_pictures
-    from harness.reports.zone_map import map_of
 
     with styled():
         drawn = map_of(zones, name)

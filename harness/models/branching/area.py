@@ -16,7 +16,7 @@ from harness.geometry.sphere import (
     longitude_latitude,
     unit_vectors,
 )
-from harness.tectonics.zones import Zones
+from harness.tectonics.zones.partition import Zones
 
 GOLDEN = (np.sqrt(5) - 1) / 2
 _RING_EDGES_KM = np.append(0, np.geomspace(0.05, 2 * EARTH_RADIUS_KM, 70))

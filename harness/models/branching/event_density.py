@@ -10,7 +10,7 @@ from harness.arrays import Floats
 from harness.geometry.sphere import EARTH_RADIUS_KM, longitude_latitude
 from harness.models.branching.area import GOLDEN, Area, displaced
 from harness.models.branching.pair_sums import Receivers
-from harness.models.kernels import DEFAULT_REACH_KM, Shape, Sources
+from harness.models.spreading.kernels import DEFAULT_REACH_KM, Shape, Sources
 
 _EVEN_SHARE = 0.01  # of each kernel, spread over the Earth so that a lone event is possible
 _WIDTH_KM, _MIN_WIDTH_KM = 5.0, 1.0

@@ -17,8 +17,8 @@ from harness.geometry.region import Region
 from harness.models.branching.cascade import Cascade
 from harness.models.branching.parameters import Parameters
 from harness.models.branching.process import Process
-from harness.models.gaussians import blur
-from harness.models.kernels import Sources, spread
+from harness.models.spreading.gaussians import blur
+from harness.models.spreading.kernels import Sources, spread
 from harness.times import DAY
 
 Births = Callable[[Parameters, Ints, Floats], tuple[Floats, Floats]]

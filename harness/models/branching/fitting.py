@@ -14,7 +14,7 @@ from harness.models.branching.parameters import ALL, Parameters
 from harness.models.branching.sample import FRACTION, NAMES, Method, Sample
 from harness.models.branching.search import BOUNDS, Peak, maximise
 from harness.progress import announce
-from harness.tectonics.zones import Zones
+from harness.tectonics.zones.partition import Zones
 from harness.times import Window
 
 MIN_EVENTS = 100

@@ -17,9 +17,9 @@ from harness.models.branching.fitting import MIN_EVENTS, fit_branching
 from harness.models.branching.parameters import ALL, PUBLISHED, PUBLISHED_CALIFORNIA, Parameters
 from harness.models.branching.process import Process
 from harness.models.branching.sample import Method
-from harness.models.kernels import Sources, spread
 from harness.models.request import Request
-from harness.tectonics.zones import Zones
+from harness.models.spreading.kernels import Sources, spread
+from harness.tectonics.zones.partition import Zones
 from harness.times import DAY
 
 _LAW_IF_NO_HISTORY = TaperedLaw(0.65, 8.0)

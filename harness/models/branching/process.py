@@ -10,7 +10,7 @@ from harness.arrays import Floats, Ints
 from harness.errors import InputError
 from harness.magnitudes.tapered import TaperedLaw
 from harness.models.branching.parameters import ALL, Parameters
-from harness.tectonics.zones import Zones
+from harness.tectonics.zones.partition import Zones
 
 _MAGNITUDE_STEP, _LARGEST_MAGNITUDE = 0.05, 11.0
 _RAREST = 1e-15

@@ -13,7 +13,7 @@ from harness.geometry.region import Region
 from harness.geometry.sphere import EARTH_RADIUS_KM, unit_vectors
 from harness.models.branching.area import Area
 from harness.models.branching.parameters import ALL, MAGNITUDE_CONSTANT, PUBLISHED, coda_days
-from harness.tectonics.zones import Zones
+from harness.tectonics.zones.partition import Zones
 from harness.times import DAY, Window
 
 FRACTION = "independent_fraction"

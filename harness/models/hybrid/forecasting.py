@@ -17,7 +17,7 @@ from harness.progress import tracked
 from harness.times import Duration, Window, short_time
 
 if TYPE_CHECKING:
-    from harness.tectonics.zones import Zones
+    from harness.tectonics.zones.partition import Zones
 
 _ENOUGH_EVENTS = 10
 

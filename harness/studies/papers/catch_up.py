@@ -16,20 +16,20 @@ from harness.arrays import Floats
 from harness.catalogs.catalog import Catalog
 from harness.datasets.catalogs import read_catalog
 from harness.datasets.regions import region_named
-from harness.experiments.named_models import load_model
-from harness.experiments.workspace import Workspace
+from harness.definitions.named_models import load_model
 from harness.forecasts.forecast import Forecast
 from harness.geometry.bins import MagnitudeBins
 from harness.models.request import Model, Request
-from harness.models.smoothed import Smoothed
+from harness.models.smoothing.model import Smoothed
+from harness.plots.drawing import INK, Picture, picture, series_style
 from harness.progress import tracked
 from harness.randomness import generator_for
-from harness.reports.drawing import INK, Picture, picture, series_style
 from harness.scoring.bootstrap import REPLICATES, block_interval
 from harness.scoring.information import event_bits
 from harness.scoring.targets import Targets, targets_of
 from harness.studies.rows import Findings, Table
 from harness.times import Window
+from harness.workspace.folder import Workspace
 
 TITLE = "When does SHIFT catch up with smoothed seismicity?"
 

@@ -9,23 +9,23 @@ from harness.arrays import Floats
 from harness.datasets.catalogs import read_catalog
 from harness.datasets.locations import bundled_root
 from harness.datasets.store import dataset_files
-from harness.experiments.inversions.assembly import Inversion
-from harness.experiments.inversions.running import Outcome, run_inversion
-from harness.experiments.workspace import Workspace
-from harness.forecasts.formats import read_forecast
+from harness.definitions.inversions.assembly import Inversion
+from harness.definitions.inversions.running import Outcome, run_inversion
+from harness.forecasts.formats.files import read_forecast
 from harness.geometry.sphere import distance_km, normalised, unit_vectors
 from harness.magnitudes.moment import HANKS_KANAMORI_CONSTANT
-from harness.models.shift import Shift
-from harness.reports.drawing import Picture
-from harness.reports.kinematic_figures import KinematicMaps, rates_against, validation_figure
+from harness.models.shift.model import Shift
+from harness.plots.drawing import Picture
+from harness.plots.kinematic_figures import KinematicMaps, rates_against, validation_figure
 from harness.reports.kinematic_page import STABLE_HEADER, account, stable_rows
 from harness.scoring.comparison import t_test
 from harness.scoring.suite import event_rates
 from harness.scoring.targets import targets_of
 from harness.studies.papers.shift_2007 import california
 from harness.studies.rows import Findings, Row, Table
+from harness.tectonics.deformation.formats.fault_files import published_faults
 from harness.tectonics.kinematics.misfits import rms
-from harness.tectonics.sources.fault_files import published_faults
+from harness.workspace.folder import Workspace
 
 TITLE = "A kinematic inversion of California, beside NeoKinema"
 

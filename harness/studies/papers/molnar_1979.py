@@ -16,7 +16,7 @@ from harness.magnitudes.recurrence import (
     slip_moment_rate,
     strain_moment_rate,
 )
-from harness.reports.drawing import INK, Picture, new_axes, picture, plain_number, series_style
+from harness.plots.drawing import INK, Picture, new_axes, picture, plain_number, series_style
 from harness.studies.rows import Findings, Row
 
 TITLE = "Earthquake recurrence intervals and plate tectonics (Molnar 1979)"

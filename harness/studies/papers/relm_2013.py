@@ -2,7 +2,7 @@
 
 from harness.datasets.catalogs import read_catalog
 from harness.datasets.store import dataset_files
-from harness.forecasts.formats import read_forecast
+from harness.forecasts.formats.files import read_forecast
 from harness.scoring.suite import score_alone
 from harness.scoring.targets import targets_of
 from harness.studies.rows import Findings, Row

@@ -15,7 +15,7 @@ from harness.tectonics.kinematics.mesh import Mesh
 from harness.tectonics.kinematics.misfits import rms
 from harness.tectonics.kinematics.network import Network
 from harness.tectonics.kinematics.stations import Stations
-from harness.tectonics.plates import PlateModel
+from harness.tectonics.plates.model import PlateModel
 
 FREE, BENEATH = "free", "plates"
 _STABLE_KM = 400

@@ -15,15 +15,15 @@ from harness.datasets.store import dataset_file
 from harness.errors import InputError
 from harness.files import PathLike, read_text, read_xml
 from harness.geometry.sphere import longitude_latitude, normalised
-from harness.tectonics.boundary_classes import PUBLISHED
-from harness.tectonics.faults import Fault, Trace, Trench, all_continental
-from harness.tectonics.plates import PlateModel
-from harness.tectonics.sources.fault_csv import table_records
-from harness.tectonics.sources.fault_files import read_faults
-from harness.tectonics.sources.fault_geojson import geojson_records
-from harness.tectonics.sources.fault_record import FaultRecord
-from harness.tectonics.sources.rows import Rows, plain_name
-from harness.tectonics.sources.usgs_faults import usgs_records
+from harness.tectonics.deformation.boundary_classes import PUBLISHED
+from harness.tectonics.deformation.faults import Fault, Trace, Trench, all_continental
+from harness.tectonics.deformation.formats.fault_csv import table_records
+from harness.tectonics.deformation.formats.fault_files import read_faults
+from harness.tectonics.deformation.formats.fault_geojson import geojson_records
+from harness.tectonics.deformation.formats.fault_record import FaultRecord
+from harness.tectonics.deformation.formats.rows import Rows, plain_name
+from harness.tectonics.deformation.formats.usgs_faults import usgs_records
+from harness.tectonics.plates.model import PlateModel
 
 LEAST_SIGMA_MM_A = 0.05
 _SIGMAS_BETWEEN_BOUNDS = 4

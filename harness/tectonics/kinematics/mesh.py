@@ -10,7 +10,7 @@ from scipy.spatial import Delaunay, KDTree
 from harness.arrays import Floats, Ints
 from harness.errors import InputError
 from harness.geometry.sphere import EARTH_RADIUS_KM, heading, normalised
-from harness.tectonics.continuum import Triangles
+from harness.tectonics.deformation.continuum import Triangles
 
 _WIDEST_DEGREES = 35  # from the centre; the projection then stretches lengths by half
 _MOST_NODES = 100_000

@@ -11,10 +11,10 @@ from harness.arrays import Bools, Floats
 from harness.errors import InputError
 from harness.files import PathLike, read_text
 from harness.geometry.sphere import heading, unit_vectors
-from harness.tectonics.faults import FASTEST_MM_A
-from harness.tectonics.plates import Names
-from harness.tectonics.sources.fault_files import MM_A_OF_UNIT, SlipUnit
-from harness.tectonics.sources.rows import Rows
+from harness.tectonics.deformation.faults import FASTEST_MM_A
+from harness.tectonics.deformation.formats.fault_files import MM_A_OF_UNIT, SlipUnit
+from harness.tectonics.deformation.formats.rows import Rows
+from harness.tectonics.plates.model import Names
 
 _SLOWEST_NETWORK_MM_A = FASTEST_MM_A / 1000
 _NAME = ("station", "name", "site", "id", "sta")

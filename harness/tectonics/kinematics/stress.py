@@ -10,7 +10,7 @@ from harness.arrays import Floats
 from harness.errors import InputError
 from harness.files import PathLike, read_text
 from harness.geometry.sphere import EARTH_RADIUS_KM, heading, unit_vectors
-from harness.tectonics.sources.rows import Rows
+from harness.tectonics.deformation.formats.rows import Rows
 
 _SIGMA_OF_QUALITY = {"A": 15.0, "B": 20.0, "C": 25.0, "D": 40.0}  # the World Stress Map's ranks
 _AZIMUTH = ("azimuth", "azi", "shmax")

@@ -10,8 +10,8 @@ import numpy as np
 from harness.arrays import Floats
 from harness.files import spreadsheet_safe
 from harness.geometry.sphere import longitude_latitude
+from harness.tectonics.deformation.formats.rows import SOURCE_FORMAT
 from harness.tectonics.kinematics.inversion import Solution
-from harness.tectonics.sources.rows import SOURCE_FORMAT
 
 Table = dict[str, list[Any]]
 """Columns by name."""

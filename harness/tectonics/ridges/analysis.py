@@ -14,7 +14,7 @@ from harness.magnitudes.completeness import completeness_magnitude
 from harness.magnitudes.fitting import TaperedFit, fit_tapered
 from harness.magnitudes.tapered import TaperedLaw
 from harness.randomness import generator_for
-from harness.tectonics.plates import Steps
+from harness.tectonics.plates.model import Steps
 from harness.tectonics.ridges.detection import Detection
 from harness.tectonics.ridges.selection import MAX_DEPTH_KM, Rules, Selection, select
 from harness.tectonics.ridges.thickness import (

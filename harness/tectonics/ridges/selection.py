@@ -8,8 +8,8 @@ from scipy.spatial import KDTree
 from harness.arrays import Bools, Floats, Ints
 from harness.catalogs.catalog import Catalog
 from harness.geometry.sphere import EARTH_RADIUS_KM, distance_km, unit_vectors
-from harness.tectonics.mechanisms import faulting_style, principal_axes
-from harness.tectonics.plates import Steps
+from harness.tectonics.plates.mechanisms import faulting_style, principal_axes
+from harness.tectonics.plates.model import Steps
 
 MAX_DEPTH_KM = 70.0
 RIGIDITY_PA = 49e9

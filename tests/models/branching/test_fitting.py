@@ -15,7 +15,7 @@ from harness.models.branching.sample import Method
 from harness.models.branching.search import BOUNDS
 from harness.models.branching.uncertainty import confidence_map, profile_intervals
 from harness.models.branching.zone_comparison import compare_zones
-from harness.tectonics.zones import PolygonZones
+from harness.tectonics.zones.partition import PolygonZones
 from harness.times import Window
 from tests.plain_branching import BOX, TRUE_VALUES, TRUTH, WINDOW, simulated
 

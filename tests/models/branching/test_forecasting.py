@@ -15,7 +15,7 @@ from harness.models.branching.simulation import CellBackground, simulate
 from harness.models.fixed import Fixed
 from harness.models.request import Request
 from harness.models.uniform import Uniform
-from harness.tectonics.zones import OTHER, PolygonZones
+from harness.tectonics.zones.partition import OTHER, PolygonZones
 from harness.times import DAY, Duration, Window, parse_time
 
 TRUE = Parameters(mu=0.3, a=0.5, theta=0.15, s_r_km=0.6, epsilon_km=5, min_magnitude=4)

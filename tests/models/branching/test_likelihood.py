@@ -11,8 +11,8 @@ from harness.models.branching.event_density import EventDensity, depth_density, 
 from harness.models.branching.likelihood import Likelihood
 from harness.models.branching.pair_sums import Receivers, _exp, _log
 from harness.models.branching.sample import Method, Sample, in_a_coda
-from harness.models.kernels import Sources, spread
-from harness.tectonics.zones import PolygonZones
+from harness.models.spreading.kernels import Sources, spread
+from harness.tectonics.zones.partition import PolygonZones
 from harness.times import DAY, Window
 from tests import plain_branching as plain
 

@@ -12,7 +12,7 @@ from harness.magnitudes.tapered import TaperedLaw
 from harness.models.branching.parameters import Parameters
 from harness.models.branching.process import Process
 from harness.models.branching.simulation import CellBackground, PointBackground, simulate
-from harness.tectonics.zones import OTHER, PolygonZones
+from harness.tectonics.zones.partition import OTHER, PolygonZones
 from harness.times import DAY, Window
 
 PARAMETERS = Parameters(mu=0.15, a=0.6, theta=0.2, s_r_km=0.4, epsilon_km=8, min_magnitude=4)

@@ -7,12 +7,12 @@ import pytest
 
 from harness.errors import InputError
 from harness.geometry.sphere import longitude_latitude, unit_vectors
-from harness.tectonics.faults import Trace, Trench
+from harness.tectonics.deformation.faults import Trace, Trench
 from harness.tectonics.kinematics import geology
 from harness.tectonics.kinematics.frames import Plates, stable_plate_check
 from harness.tectonics.kinematics.stations import read_stations
 from harness.tectonics.kinematics.stress import StressDirections, read_stress
-from harness.tectonics.pb2002 import load_pb2002
+from harness.tectonics.plates.pb2002 import load_pb2002
 
 PBO = """PBO Velocity file from a test
 Format Version: 1.1.0

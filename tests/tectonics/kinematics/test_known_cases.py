@@ -15,7 +15,7 @@ from harness.geometry.sphere import (
     longitude_latitude,
     unit_vectors,
 )
-from harness.tectonics.faults import Fault, Trace
+from harness.tectonics.deformation.faults import Fault, Trace
 from harness.tectonics.kinematics.cross_validation import cross_validate, station_folds
 from harness.tectonics.kinematics.geology import GeologicFault
 from harness.tectonics.kinematics.inversion import Problem, Weights

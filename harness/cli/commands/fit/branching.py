@@ -79,11 +79,11 @@ def branching(
     check_constant(magnitude_constant)
     with output.showing_progress():
         from harness.datasets.catalogs import read_catalog
-        from harness.experiments.execution import Executor
         from harness.models.branching.bootstrap import check_bootstrap
         from harness.models.branching.fitting import fit_branching
         from harness.models.branching.sample import Method
-        from harness.tectonics.zone_sources import load_zones
+        from harness.tectonics.zones.sources import load_zones
+        from harness.workspace.execution import Executor
 
         method = Method(coda.value, depth_term, _fixed(fix), magnitude_constant, background.value)
         mapper, pair = Executor(workers, scheduler), _pair(surface, surface_of, method)

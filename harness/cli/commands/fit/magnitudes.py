@@ -117,7 +117,7 @@ def _read(names: list[str], origin: options.Origins, early: str | None) -> "Cata
 def _by_zone(events: "Catalog", name: str | None) -> dict[str, "Catalog"]:
     if name is None:
         return {"all": events}
-    from harness.tectonics.zone_sources import load_zones
+    from harness.tectonics.zones.sources import load_zones
 
     zones = load_zones(name)
     codes = zones.locate(events.longitude, events.latitude)
@@ -152,8 +152,8 @@ def _write_surfaces(summaries: dict[str, "MagnitudeSummary"], path: Path) -> Non
         records = [{"zone": zone, **surface} for zone, surface in surfaces.items()]
         write_text(path, json_text({"format": FORMAT, "surfaces": records}))
         return
-    from harness.reports.drawing import styled
-    from harness.reports.magnitude_figures import surfaces_picture
+    from harness.plots.drawing import styled
+    from harness.plots.magnitude_figures import surfaces_picture
 
     with styled(), replacing(path) as temporary:
         temporary.write_bytes(surfaces_picture(surfaces).png)

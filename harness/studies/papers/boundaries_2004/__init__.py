@@ -12,12 +12,17 @@ from harness.studies.papers.boundaries_2004 import causes, comparison
 from harness.studies.papers.boundaries_2004.drawing import figures
 from harness.studies.papers.boundaries_2004.later_years import moved_remark, moved_table
 from harness.studies.rows import Findings
-from harness.tectonics.calibration import calibrate
-from harness.tectonics.class_sizes import Sizes, assign, counted_window, sizes_of
-from harness.tectonics.classification import CLASSES, COMPLETE_NM, Classification, moments_nm
-from harness.tectonics.half_widths import boundary_distances_km
-from harness.tectonics.pb2002 import load_pb2002
-from harness.tectonics.subcatalogs import SUBCATALOGS
+from harness.tectonics.calibration.class_sizes import Sizes, assign, counted_window, sizes_of
+from harness.tectonics.calibration.coupling import calibrate
+from harness.tectonics.calibration.subcatalogs import SUBCATALOGS
+from harness.tectonics.classification.assignment import (
+    CLASSES,
+    COMPLETE_NM,
+    Classification,
+    moments_nm,
+)
+from harness.tectonics.classification.half_widths import boundary_distances_km
+from harness.tectonics.plates.pb2002 import load_pb2002
 
 __all__ = ["TITLE", "figures", "run"]
 

@@ -12,10 +12,10 @@ from harness.catalogs.century import CMT_START
 from harness.randomness import generator_for
 from harness.studies.papers.boundaries_2004.comparison import NAMES
 from harness.studies.rows import Row
-from harness.tectonics.calibration import ClassCalibration
-from harness.tectonics.class_sizes import CENTURY_NM, Assignments, Sizes
-from harness.tectonics.classification import CLASSES, Classification, moments_nm
-from harness.tectonics.step_matching import shallow
+from harness.tectonics.calibration.class_sizes import CENTURY_NM, Assignments, Sizes
+from harness.tectonics.calibration.coupling import ClassCalibration
+from harness.tectonics.classification.assignment import CLASSES, Classification, moments_nm
+from harness.tectonics.classification.step_matching import shallow
 from harness.times import SECONDS_PER_YEAR, parse_time
 
 _PAPER_EARLY_EVENTS = 597  # 598, less the slow precursor of 1960

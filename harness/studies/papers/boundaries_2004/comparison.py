@@ -9,17 +9,17 @@ from harness.catalogs.century import CMT_START
 from harness.studies.papers.boundaries_2004 import published
 from harness.studies.papers.boundaries_2004.published import Cell
 from harness.studies.rows import Row
-from harness.tectonics.calibration import ClassCalibration
-from harness.tectonics.class_sizes import CENTURY_NM, Assignments, Sizes
-from harness.tectonics.classification import (
+from harness.tectonics.calibration.class_sizes import CENTURY_NM, Assignments, Sizes
+from harness.tectonics.calibration.coupling import ClassCalibration
+from harness.tectonics.calibration.subcatalogs import SUBCATALOGS, Subcatalog
+from harness.tectonics.classification.assignment import (
     CLASSES,
     COMPLETE_NM,
     Classification,
     class_exposure,
     moments_nm,
 )
-from harness.tectonics.half_widths import SIDES, distance_statistics
-from harness.tectonics.subcatalogs import SUBCATALOGS, Subcatalog
+from harness.tectonics.classification.half_widths import SIDES, distance_statistics
 from harness.times import parse_time, years_between
 
 NAMES = [subcatalog.name for subcatalog in SUBCATALOGS]

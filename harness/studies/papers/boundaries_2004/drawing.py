@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 
 from harness.geometry.sphere import KM_PER_DEGREE, heading, unit_vectors
 from harness.magnitudes.tapered import TaperedLaw
-from harness.reports.drawing import INK, MUTED, Picture, new_axes, picture, plain_number
-from harness.reports.magnitude_figures import draw_counts, surfaces_picture
-from harness.reports.maps import map_axes
+from harness.plots.drawing import INK, MUTED, Picture, new_axes, picture, plain_number
+from harness.plots.magnitude_figures import draw_counts, surfaces_picture
+from harness.plots.maps import map_axes
 from harness.studies.papers.boundaries_2004 import published
-from harness.tectonics import model_earthquakes
-from harness.tectonics.epicentre_density import PROFILES, Lane
+from harness.tectonics.classification import model_earthquakes
+from harness.tectonics.plates.epicentre_density import PROFILES, Lane
 
 Data = dict[str, Any]
 

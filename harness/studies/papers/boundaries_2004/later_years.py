@@ -7,7 +7,7 @@ from scipy.stats import binomtest
 from harness.studies.papers.boundaries_2004 import published
 from harness.studies.papers.boundaries_2004.comparison import label
 from harness.studies.rows import Table
-from harness.tectonics.calibration import ClassCalibration
+from harness.tectonics.calibration.coupling import ClassCalibration
 
 _CONSTANTS = ("beta", "corner_magnitude", "moment_rate_nm_s", "coupled_thickness_km")
 _LEVEL = 0.05

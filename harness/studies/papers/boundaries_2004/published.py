@@ -5,7 +5,7 @@ Columns follow `CLASSES`, `SIDES` or `SUBCATALOGS`, as each table says. None is 
 
 from math import inf
 
-from harness.tectonics.subcatalogs import Estimate
+from harness.tectonics.calibration.subcatalogs import Estimate
 
 Cell = float | Estimate | None
 

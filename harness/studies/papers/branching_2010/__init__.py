@@ -22,7 +22,7 @@ from harness.studies.papers.branching_2010.published import TABLE_2, TOLERANCES,
 from harness.studies.papers.branching_2010.readings import reading_controls
 from harness.studies.papers.branching_2010.refitting import Refitter
 from harness.studies.rows import Findings, Row, Table
-from harness.tectonics.zone_sources import load_zones
+from harness.tectonics.zones.sources import load_zones
 
 __all__ = ["TITLE", "figures", "run"]
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from harness.reports.branching_figures import LABELS, confidence_maps_picture
-from harness.reports.drawing import FAIL, INK, Picture, picture
+from harness.plots.branching_figures import LABELS, confidence_maps_picture
+from harness.plots.drawing import FAIL, INK, Picture, picture
 from harness.studies.papers.branching_2010.published import ZONES
 
 _DRAWN = ("independent_fraction", "mu", "a", "theta", "s_r_km", "epsilon_km")

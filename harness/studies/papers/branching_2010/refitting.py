@@ -10,7 +10,7 @@ from harness.models.branching.fitting import Fits, fit_branching
 from harness.models.branching.parameters import MAGNITUDE_CONSTANT
 from harness.models.branching.sample import Method
 from harness.studies.papers.branching_2010.published import Columns
-from harness.tectonics.zones import Zones
+from harness.tectonics.zones.partition import Zones
 from harness.times import Window
 
 SHALLOW_KM = (0.0, 70.0)

@@ -8,7 +8,7 @@ import numpy as np
 from harness.geometry.sphere import longitude_latitude
 from harness.magnitudes.summary import surface_record
 from harness.magnitudes.tapered import TaperedLaw
-from harness.reports.drawing import (
+from harness.plots.drawing import (
     FAIL,
     INK,
     MUTED,
@@ -17,8 +17,8 @@ from harness.reports.drawing import (
     picture,
     series_style,
 )
-from harness.reports.magnitude_figures import draw_counts, draw_surface
-from harness.reports.maps import map_axes
+from harness.plots.magnitude_figures import draw_counts, draw_surface
+from harness.plots.maps import map_axes
 from harness.tectonics.ridges.analysis import FITTED_FROM, Analysis
 from harness.tectonics.ridges.thickness import BETA, SelfSimilar
 

@@ -12,8 +12,8 @@ from harness.magnitudes.moment import HANKS_KANAMORI_CONSTANT
 from harness.magnitudes.tapered import TaperedLaw
 from harness.studies.papers.ridges_2002.drawing import figure_data
 from harness.studies.rows import Findings, Row, Table
-from harness.tectonics.pb2002 import load_pb2002
-from harness.tectonics.plates import Steps
+from harness.tectonics.plates.model import Steps
+from harness.tectonics.plates.pb2002 import load_pb2002
 from harness.tectonics.ridges.analysis import FITTED_FROM, Analysis, analyse
 from harness.tectonics.ridges.detection import COMPLETE_MAGNITUDE
 from harness.tectonics.ridges.selection import (

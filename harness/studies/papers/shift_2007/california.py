@@ -9,22 +9,22 @@ from harness.catalogs.catalog import Catalog
 from harness.datasets.locations import bundled_root
 from harness.datasets.regions import region_named
 from harness.datasets.store import dataset_files
-from harness.experiments.named_models import load_model
-from harness.experiments.workspace import Workspace
+from harness.definitions.named_models import load_model
 from harness.forecasts.forecast import Forecast
-from harness.forecasts.formats import read_forecast
+from harness.forecasts.formats.files import read_forecast
 from harness.geometry.bins import MagnitudeBins
 from harness.magnitudes.moment import HANKS_KANAMORI_CONSTANT
 from harness.models.request import Request
-from harness.models.shift import Shift
+from harness.models.shift.model import Shift
 from harness.scoring.comparison import t_test
 from harness.scoring.consistency import number_test
 from harness.scoring.suite import event_rates
 from harness.scoring.targets import targets_of
 from harness.studies.rows import Row, Table
-from harness.tectonics.continuum import Boxes, StrainField
-from harness.tectonics.sources.fault_files import published_faults
+from harness.tectonics.deformation.continuum import Boxes, StrainField
+from harness.tectonics.deformation.formats.fault_files import published_faults
 from harness.times import SECONDS_PER_YEAR, Window
+from harness.workspace.folder import Workspace
 
 # The paper's kinematic model is not at hand, and catalogs have been revised since.
 FORECAST_TOLERANCE, COUNT_TOLERANCE = 0.30, 0.12

@@ -9,10 +9,10 @@ from harness.arrays import Bools, Floats
 from harness.catalogs.catalog import Catalog
 from harness.geometry.region import Region
 from harness.geometry.sphere import distance_km, unit_vectors
-from harness.models.depth_shares import SHALLOW_KM
+from harness.models.shift.depth_shares import SHALLOW_KM
 from harness.studies.rows import Row
-from harness.tectonics.classification import classify
-from harness.tectonics.plates import PlateModel
+from harness.tectonics.classification.assignment import classify
+from harness.tectonics.plates.model import PlateModel
 
 _MATCH_TIME, _MATCH_MAGNITUDE, _MATCH_KM = np.timedelta64(60, "s"), 0.9, 180
 _LEAST_TOLERANCE = 3.0

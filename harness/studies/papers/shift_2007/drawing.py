@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LogNorm
 
-from harness.reports.drawing import FAIL, INK, Picture, new_axes, picture, series_style
-from harness.reports.maps import map_axes, mark_events, shade
+from harness.plots.drawing import FAIL, INK, Picture, new_axes, picture, series_style
+from harness.plots.maps import map_axes, mark_events, shade
 
 
 def figures(data: dict[str, Any]) -> Iterator[Picture]:

@@ -8,12 +8,12 @@ from harness.catalogs.catalog import Catalog
 from harness.datasets.catalogs import read_catalog
 from harness.geometry.raster import Raster
 from harness.magnitudes.moment import HANKS_KANAMORI_CONSTANT
-from harness.models.shift import Shift
+from harness.models.shift.model import Shift
 from harness.scoring.targets import targets_of
 from harness.studies.papers.shift_2007 import california, worldwide
 from harness.studies.papers.shift_2007.depths import depth_comparison
 from harness.studies.rows import Findings
-from harness.tectonics.pb2002 import load_pb2002
+from harness.tectonics.plates.pb2002 import load_pb2002
 from harness.times import Window
 
 _MODELS = ("shift-neokinema", "shift-plates", "shift-strain")

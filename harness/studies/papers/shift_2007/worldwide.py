@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from harness.models.shift import Shift
+from harness.models.shift.model import Shift
 from harness.studies.papers.shift_2007.california import Setting
 from harness.studies.rows import Row
-from harness.tectonics.boundary_classes import PUBLISHED
-from harness.tectonics.sources.published_continua import load_gsrm
+from harness.tectonics.deformation.boundary_classes import PUBLISHED
+from harness.tectonics.deformation.formats.published_continua import load_gsrm
 
 _GLOBE = Setting("Globe", "global:2", 5.66, 70, "1977", "2009-04-01")
 _CLASS_TOLERANCE, _STRAIN_TOLERANCE = 0.10, 0.02

@@ -11,10 +11,10 @@ from harness.studies.papers.zones_2010.drawing import figure_data
 from harness.studies.papers.zones_2010.published import ALL, TABLE_1, TABLE_2, Counts, Sizes
 from harness.studies.papers.zones_2010.samples import FIRST, OURS, ByZone, readings
 from harness.studies.rows import Findings, Row, Table
-from harness.tectonics.crust import load_crust
-from harness.tectonics.pb2002 import load_pb2002
-from harness.tectonics.zone_sources import load_zones
-from harness.tectonics.zones import Zones
+from harness.tectonics.plates.crust import load_crust
+from harness.tectonics.plates.pb2002 import load_pb2002
+from harness.tectonics.zones.partition import Zones
+from harness.tectonics.zones.sources import load_zones
 
 _COUNT_TOLERANCE = 0.02
 _SHARE_TOLERANCE = 0.015

@@ -8,12 +8,12 @@ import numpy as np
 from harness.magnitudes.fitting import TaperedFit
 from harness.magnitudes.summary import surface_record
 from harness.magnitudes.tapered import TaperedLaw
-from harness.reports.drawing import FAIL, INK, MUTED, Picture, new_axes, picture
-from harness.reports.magnitude_figures import draw_counts, draw_surface
-from harness.reports.zone_map import draw_zones, zone_pixels
+from harness.plots.drawing import FAIL, INK, MUTED, Picture, new_axes, picture
+from harness.plots.magnitude_figures import draw_counts, draw_surface
+from harness.plots.zone_map import draw_zones, zone_pixels
 from harness.studies.papers.zones_2010.published import TABLE_1
 from harness.studies.papers.zones_2010.samples import FIRST, ByZone
-from harness.tectonics.zones import Zones
+from harness.tectonics.zones.partition import Zones
 
 _PACIFIC_CENTRED = (0.0, 360.0, -90.0, 90.0)
 _OPEN_CORNER = 10.0  # what the paper draws in place of an open limit

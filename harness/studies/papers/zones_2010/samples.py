@@ -7,10 +7,10 @@ from harness.catalogs.catalog import Catalog
 from harness.datasets.catalogs import read_catalog
 from harness.magnitudes.moment import HANKS_KANAMORI_CONSTANT
 from harness.studies.papers.zones_2010.published import ALL
-from harness.tectonics.crust import Crust
-from harness.tectonics.plates import PlateModel
-from harness.tectonics.zone_rules import assign_zones
-from harness.tectonics.zones import FIVE_ZONES, Zones
+from harness.tectonics.plates.crust import Crust
+from harness.tectonics.plates.model import PlateModel
+from harness.tectonics.zones.partition import FIVE_ZONES, Zones
+from harness.tectonics.zones.rules import assign_zones
 
 ByZone = dict[str, Floats]
 """Magnitudes in each zone, and in all."""

@@ -1,0 +1,99 @@
+"""One forecast by a named model, with no experiment."""
+
+from dataclasses import replace
+
+from harness.catalogs.catalog import Catalog
+from harness.catalogs.formats.ndk import Origin
+from harness.datasets.catalogs import CatalogNames, CatalogSource
+from harness.datasets.regions import region_named
+from harness.definitions.named_models import NamedModel, load_model
+from harness.errors import InputError
+from harness.experiments.definition import checked_depths
+from harness.experiments.plan import history_start_of
+from harness.files import PathLike
+from harness.forecasts.forecast import Forecast
+from harness.geometry.bins import MagnitudeBins
+from harness.geometry.region import Region
+from harness.magnitudes.moment import GCMT_CONSTANT
+from harness.models.request import Request
+from harness.progress import announce
+from harness.times import TimeLike, Window, parse_time, short_time
+from harness.workspace.folder import Workspace
+
+
+def make_forecast(
+    model: PathLike,
+    region: Region | str,
+    start: TimeLike,
+    end: TimeLike,
+    *,
+    catalog: Catalog | CatalogNames = "gcmt-bundled",
+    magnitudes: MagnitudeBins | str = "4.95:8.95:0.1",
+    depth_km: tuple[float, float] | None = None,
+    history_start: TimeLike | None = None,
+    magnitude_constant: float = GCMT_CONSTANT,
+    origin: Origin = "centroid",
+    workspace: PathLike | None = None,
+    allow_programs: bool = False,
+) -> Forecast:
+    """The forecast of a named model, or of a model's TOML file, from the events before `start`.
+
+    Depths are 0 to 70 km for the globe and 0 to 30 km elsewhere, unless `depth_km` is given.
+    """
+    named, request = prepare(
+        model,
+        region,
+        start,
+        end,
+        catalog,
+        magnitudes,
+        depth_km,
+        history_start,
+        magnitude_constant,
+        origin,
+        workspace,
+        allow_programs,
+    )
+    made = named.forecast(request)
+    warnings = list(made.warnings)
+    if (date := named.inputs_date) is not None and named.has_hindsight(request.window):
+        warnings.append(f"It uses an input dated {short_time(date)}, after the window opens.")
+    if made.tested is not None:
+        warnings.append(f"{1 - made.tested.mean():.1%} of the bins have no rate, and are masked.")
+    return replace(made, warnings=tuple(warnings))
+
+
+def prepare(
+    model: PathLike,
+    region: Region | str,
+    start: TimeLike,
+    end: TimeLike,
+    catalog: Catalog | CatalogNames,
+    magnitudes: MagnitudeBins | str,
+    depth_km: tuple[float, float] | None,
+    history_start: TimeLike | None,
+    magnitude_constant: float,
+    origin: Origin,
+    workspace: PathLike | None,
+    allow_programs: bool,
+) -> tuple[NamedModel, Request]:
+    """The model and what it is asked, from the arguments of `make_forecast`."""
+    window, place = Window.between(start, end), Workspace.at(workspace, allow_programs)
+    cells = region_named(region, place.resolve) if isinstance(region, str) else region
+    bins = MagnitudeBins.parse(magnitudes) if isinstance(magnitudes, str) else magnitudes
+    if not (isinstance(cells, Region) and isinstance(bins, MagnitudeBins)):
+        raise InputError(
+            'the region must be a Region or text such as "relm", and the magnitudes MagnitudeBins '
+            'or text such as "4.95:8.95:0.1".'
+        )
+    depths = checked_depths(depth_km or (0.0, 70.0 if cells.is_global else 30.0))
+    if not 9.0 <= magnitude_constant <= 9.2:
+        raise InputError(f"the magnitude constant must be 9.0 to 9.2, not {magnitude_constant:g}.")
+    named = load_model(model, place, windows=[window])
+    since = None if history_start is None else parse_time(history_start)
+    if not isinstance(catalog, Catalog):
+        source = CatalogSource.find(catalog)
+        catalog, since = source.read(origin), history_start_of(source, since)
+    history = catalog.with_magnitude_constant(magnitude_constant)
+    announce(f"{named.name}, {window}")
+    return named, Request(cells, bins, depths, window, history, since, magnitude_constant)

@@ -1,0 +1,145 @@
+"""The public calls that span layers: run an experiment, draw its report, verify it, export it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from harness.errors import InputError
+from harness.evaluation.results import RESULTS_FORMAT, Results
+from harness.experiments.plan import Plan, plan_experiment
+from harness.experiments.runner import run_plan
+from harness.experiments.verification import verify_results
+from harness.files import PathLike, read_json
+from harness.interop.exporting import export_results
+from harness.workspace.execution import Executor
+from harness.workspace.folder import Workspace
+from harness.workspace.staging import staging
+
+
+def run_experiment(
+    experiment: PathLike,
+    *,
+    workspace: PathLike | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    allow_programs: bool = False,
+) -> dict[str, Any]:
+    """Run an experiment, ours or floatCSEP's, and return what it saves as results.json.
+
+    Forecasts and the report go into `workspace`, the current folder by default. Tasks run in
+    this process, in `workers` local ones, or on the Dask cluster at `scheduler`. A model that
+    breaks is listed under "failures", and the others finish.
+    """
+    from harness.reports.page import write_pages  # verify and export need no Matplotlib
+
+    executor = Executor(workers, scheduler)
+    plan = plan_experiment(experiment, Workspace.at(workspace, allow_programs))
+    folder = plan.workspace.report_folder(plan.name)
+    with staging(plan.workspace, plan.name) as stage:
+        results = run_plan(plan, executor, stage)
+        draft = stage.add(folder.relative_to(plan.workspace.root))
+        results.save(draft)
+        write_pages(results, draft)
+        stage.replace_all_of(folder / "figures")
+        current = {forecast["file"] for forecast in results.document["forecasts"]}
+        for name, sha256 in _earlier_forecasts(folder, plan).items():
+            if name not in current:
+                stage.retire(Path(name), sha256)
+    return results.document
+
+
+def write_report(results: PathLike, *, workspace: PathLike | None = None) -> Path:
+    """Draw a report again from saved results, and return the path of its page.
+
+    `results` is a run's folder, its results.json, or the name of its experiment or study.
+    """
+    from harness.reports.page import write_pages
+    from harness.studies.registry import draw_study
+
+    folder = _results_folder(results, workspace)
+    saved = read_json(folder / "results.json")
+    with _trusting(folder / "results.json"):
+        if isinstance(saved, dict) and "study" in saved:
+            return draw_study(saved, folder)
+        return write_pages(Results.load(folder), folder)
+
+
+def verify(
+    results: PathLike,
+    *,
+    workspace: PathLike | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    allow_programs: bool = False,
+) -> dict[str, Any]:
+    """Run an experiment again as its results record it, and list every difference.
+
+    Inputs are looked for in `workspace`: by default, the one whose reports/ holds `results`.
+    """
+    folder = _results_folder(results, workspace)
+    if workspace is None and folder.resolve().parent.name == "reports":
+        workspace = folder.resolve().parents[1]
+    place, executor = Workspace.at(workspace, allow_programs), Executor(workers, scheduler)
+    with _trusting(folder / "results.json"):
+        return verify_results(Results.load(folder).document, place, executor)
+
+
+def export_to_pycsep(
+    results: PathLike | dict[str, Any], folder: PathLike, *, workspace: PathLike | None = None
+) -> dict[str, Any]:
+    """Write scores as pyCSEP's result files, and return their paths and what was left out.
+
+    `results` is what a run or `score` returned, a JSON file of it, or a run's folder or name.
+    """
+    if isinstance(results, dict):
+        return export_results(results, Path(folder))
+    path = Path(results)
+    path = path if path.is_file() else _results_folder(results, workspace) / "results.json"
+    saved = read_json(path)
+    if not (
+        isinstance(saved, dict) and "scores" in saved and saved.get("format") == RESULTS_FORMAT
+    ):
+        raise InputError(f"{path}: not the results of this release's `run` or `score --json`.")
+    with _trusting(path):
+        return export_results(saved, Path(folder))
+
+
+def _earlier_forecasts(folder: Path, plan: Plan) -> dict[str, str]:
+    """The last run's files for windows that the experiment no longer has, with their hashes."""
+    labels = {window.label for window in plan.windows}
+    try:
+        files = {
+            f["file"]: f["sha256"] for f in Results.load(folder).document["forecasts"] if f["file"]
+        }
+        return {
+            name: sha256
+            for name, sha256 in files.items()
+            if (parts := Path(name).parts)[:2] == ("forecasts", plan.name)
+            and ".." not in parts
+            and parts[-1].split(".")[0] not in labels
+        }
+    except (InputError, LookupError, TypeError):
+        return {}
+
+
+def _results_folder(results: PathLike, workspace: PathLike | None) -> Path:
+    given = Path(results)
+    places = [given, Workspace.at(workspace).report_folder(str(results))]
+    for folder in [given.parent] if given.name == "results.json" else places:
+        if (folder / "results.json").is_file():
+            return folder
+    raise InputError(f"{results}: no results.json there. Make one with `harness run`.")
+
+
+@contextmanager
+def _trusting(file: Path) -> Iterator[None]:
+    """Saved results are read as we wrote them. If they were edited since, say that."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(
+            f"{file} is not as `harness run` wrote it ({error!r}). Run the experiment again."
+        ) from error

@@ -1,0 +1,1 @@
+"""Catalog files, a module a format. `files` tells them apart by their content."""

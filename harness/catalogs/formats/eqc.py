@@ -1,0 +1,67 @@
+"""Peter Bird's .eqc catalogs: a line of fixed columns an event, with P, B and T axes if known."""
+
+import re
+
+import numpy as np
+
+from harness.arrays import Floats
+from harness.catalogs.catalog import Catalog
+from harness.catalogs.column_numbers import bounded, numbers
+from harness.catalogs.fields import Fields
+from harness.catalogs.formats.table import events_of
+from harness.catalogs.reading import TENSOR_COLUMNS, Reading
+from harness.errors import InputError
+from harness.magnitudes.moment import HANKS_KANAMORI_CONSTANT, moment_nm
+
+_LINE = re.compile(
+    r"[^\n,;]{9} \d{4}\.[ \d]\d\.[ \d]\d [ \d]\d:[ \d]\d:[ \d]\d\.\d [ \d-]{4}\.\d{3} "
+)
+_COLUMNS = {
+    "time": slice(10, 31),
+    "longitude": slice(31, 40),
+    "latitude": slice(40, 48),
+    "depth": slice(48, 52),
+    "magnitude": slice(52, 58),
+    "P plunge": slice(58, 61),
+    "P azimuth": slice(61, 65),
+    "T plunge": slice(72, 75),
+    "T azimuth": slice(75, 79),
+}
+_WITHOUT_AXES, _WITH_AXES = 58, 79
+
+
+def recognises(text: str) -> bool:
+    return _LINE.match(text[:1000].lstrip("\n")) is not None
+
+
+def parse(text: str, source: str) -> Catalog:
+    """Events with the file's magnitudes. Axes give a double couple of that magnitude's moment."""
+    rows = {}
+    for number, line in enumerate(map(str.rstrip, text.split("\n")), 1):
+        if not line:
+            continue
+        if not _LINE.match(line) or (len(line) != _WITHOUT_AXES and len(line) < _WITH_AXES):
+            raise InputError(
+                f"{source}, line {number}: not a line of an .eqc catalog. It is cut off, or its "
+                "fields have left their columns."
+            )
+        rows[number] = [line[columns] for columns in _COLUMNS.values()]
+    fields = Fields.of_rows(source, _COLUMNS, rows)
+    moment = moment_nm(bounded(fields, "magnitude"), HANKS_KANAMORI_CONSTANT)
+    couple = _outer(fields, "T") - _outer(fields, "P")
+    fields.put("moment", np.where(np.isnan(couple[0]), np.nan, moment).tolist())
+    for role, component in zip(TENSOR_COLUMNS, moment * couple, strict=True):
+        fields.put(role, component.tolist())
+    return events_of(fields, Reading(depth_unit="km"))
+
+
+def _outer(fields: Fields, axis: str) -> Floats:
+    """The six products of an axis's components up, south and east."""
+    angles = []
+    for role, most in ((f"{axis} plunge", 90), (f"{axis} azimuth", 360)):
+        degrees = numbers(fields, role)
+        fields.refuse(np.abs(degrees) > most, role, f"is over {most} degrees. Correct it.")
+        angles.append(np.radians(degrees))
+    plunge, azimuth = angles
+    r, t, p = -np.sin(plunge), -np.cos(plunge) * np.cos(azimuth), np.cos(plunge) * np.sin(azimuth)
+    return np.array([r * r, t * t, p * p, r * t, r * p, t * p])

@@ -1,0 +1,76 @@
+"""Reading catalog files, whose format is told from their content, and writing them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from harness.catalogs.catalog import Catalog
+from harness.catalogs.duplicates import merged
+from harness.catalogs.formats import (
+    centennial,
+    csep_csv,
+    eqc,
+    isc_gem,
+    json_formats,
+    ndk,
+    quakeml,
+    rcmt,
+    scedc,
+    table,
+    workbook,
+)
+from harness.catalogs.reading import Origin, Reading
+from harness.files import ZIP_MARK, PathLike, decoded_by_guess, read_bytes
+
+
+def read_files(
+    paths: Sequence[PathLike], *, origin: Origin = "centroid", name: str | None = None
+) -> Catalog:
+    """One catalog from files of any known format, with repeated events counted out."""
+    reading = Reading(origin)
+    parts = [read_file(path, reading) for path in paths]
+    return merged(parts, name or ", ".join(Path(path).name for path in paths))
+
+
+def write_catalog(catalog: Catalog, path: PathLike) -> None:
+    """Write CSEP CSV, gzipped if the name ends in .gz."""
+    csep_csv.write(catalog, path)
+
+
+def read_file(path: PathLike, reading: Reading) -> Catalog:
+    """The events of one file, repeats included."""
+    source, content = str(path), read_bytes(path)
+    if content.startswith(ZIP_MARK):
+        events = workbook.parse(content, source, reading)
+    else:
+        text, guess = decoded_by_guess(content, path)
+        del content
+        events = _parse(text, source, reading)
+        if guess and not "".join(events.event_id.tolist()).isascii():
+            events = events.warned(f"{source}: it is not UTF-8, so ids were read as {guess}.")
+    # Warnings go into reports, which should not show the folders of the machine that made them.
+    notices = (warning.replace(source, Path(path).name, 1) for warning in events.warnings)
+    return replace(events, warnings=tuple(notices))
+
+
+def _parse(text: str, source: str, reading: Reading) -> Catalog:
+    for flexible in (json_formats, quakeml):
+        if flexible.recognises(text):
+            return flexible.parse(text, source, reading)
+    events = _parse_fixed(text, source, reading.origin)
+    if events is None:
+        return table.parse(text, source, reading)
+    if reading.is_for_tables:
+        notice = f"{source}: its format fixes columns, units and times, so options were not used."
+        return events.warned(notice)
+    return events
+
+
+def _parse_fixed(text: str, source: str, origin: Origin) -> Catalog | None:
+    for with_centroids in (ndk, rcmt):
+        if with_centroids.recognises(text):
+            return with_centroids.parse(text, source, origin)
+    for plain in (centennial, eqc, isc_gem, scedc):
+        if plain.recognises(text):
+            return plain.parse(text, source)
+    return None

@@ -1,0 +1,88 @@
+"""Catalogs in JSON: ComCat's GeoJSON, pyCSEP's own, and lists of records."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from harness.catalogs.catalog import Catalog
+from harness.catalogs.fields import Fields
+from harness.catalogs.formats.table import events_of, events_of_columns
+from harness.catalogs.reading import Reading
+from harness.errors import InputError
+from harness.files import parse_json
+
+_CSEP_ROLES = ("id", "time", "latitude", "longitude", "depth", "magnitude")
+_EPOCH_RANGE_MS = 6e13  # back to the first century
+_PLACES = ("lon", "long", "lng", "longitude", "lat", "latitude")
+
+
+def recognises(text: str) -> bool:
+    return re.match(r"\s*(\{|\[\s*[{\]])", text) is not None
+
+
+def parse(text: str, source: str, reading: Reading) -> Catalog:
+    document = parse_json(text, source)
+    if isinstance(document, list):
+        return _records(document, source, reading)
+    if isinstance(document.get("catalog"), list):
+        return csep_events(document["catalog"], source, reading)
+    features = [document] if document.get("type") == "Feature" else document.get("features")
+    if not isinstance(features, list):
+        raise InputError(
+            f'{source}: this JSON is no catalog. GeoJSON has a list of "features", and '
+            'pyCSEP\'s format a list called "catalog".'
+        )
+    records = [_flat(feature, source, number) for number, feature in enumerate(features, 1)]
+    return _records(records, source, reading)
+
+
+def csep_events(events: list[Any], source: str, reading: Reading) -> Catalog:
+    """Events as pyCSEP holds them: latitude before longitude, and times in milliseconds."""
+    rows = {}
+    for number, event in enumerate(events, 1):
+        if not isinstance(event, list) or len(event) != len(_CSEP_ROLES):
+            raise InputError(
+                f"{source}, event {number}: pyCSEP's events are lists of {', '.join(_CSEP_ROLES)}."
+            )
+        rows[number] = [event[0], _from_milliseconds(event[1]), *event[2:]]
+    return events_of(Fields.of_rows(source, _CSEP_ROLES, rows, "event"), reading)
+
+
+def _from_milliseconds(time: Any) -> Any:
+    if type(time) in (int, float) and abs(time) < _EPOCH_RANGE_MS:
+        return f"{np.datetime64(round(time * 1000), 'us')}Z"
+    return time
+
+
+def _flat(feature: Any, source: str, number: int) -> dict[str, Any]:
+    """A feature as one record. Its geometry wins over properties of the same names."""
+    match feature:
+        case {"properties": dict(given), "geometry": {"coordinates": [east, north, *down]}}:
+            record = {key: value for key, value in given.items() if key.lower() not in _PLACES}
+        case _:
+            raise InputError(
+                f"{source}, event {number}: an event is a GeoJSON Point with properties. "
+                "Give it a place, or remove it."
+            )
+    record |= {"longitude": east, "latitude": north}
+    # A third coordinate is a depth to ComCat, but a height to services that also state a depth.
+    if down and not any(key.lower().startswith("depth") for key in given):
+        record["depth"] = down[0]
+    if "id" in feature:
+        record["id"] = feature["id"]
+    if "time" in record and "mag" in record and "net" in record:  # ComCat, whatever the year
+        record["time"] = _from_milliseconds(record["time"])
+    return record
+
+
+def _records(records: list[Any], source: str, reading: Reading) -> Catalog:
+    if not records:
+        return Catalog.from_arrays([], 0, 0, 0)
+    for number, record in enumerate(records, 1):
+        if not isinstance(record, dict):
+            raise InputError(f"{source}, event {number}: an event is an object with named values.")
+    names = list(dict.fromkeys(key for record in records for key in record))
+    return events_of_columns(
+        names, lambda at: [record.get(names[at]) for record in records], source, reading, "event"
+    )

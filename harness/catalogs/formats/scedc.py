@@ -1,0 +1,36 @@
+"""The Caltech catalog as the SCEDC lists it: a line an event, with fields apart by spaces."""
+
+import re
+
+from harness.catalogs.catalog import Catalog
+from harness.catalogs.fields import Fields
+from harness.catalogs.formats.table import events_of
+from harness.catalogs.reading import Reading
+from harness.errors import InputError
+
+_OPENING = re.compile(r"^(#YYY/MM/DD |\d{4}/\d\d/\d\d \d\d:\d\d:[\d.]+ +[a-z]{2} )", re.MULTILINE)
+_LONGEST_PREAMBLE = 4000
+_FIELDS = 11  # up to the event's id; the counts of phases and seismograms after it are not read
+_ROLES = ("time", "type", "magnitude", "latitude", "longitude", "depth", "id")
+
+
+def recognises(text: str) -> bool:
+    """Whether the heading or an event of such a list stands near the top."""
+    return _OPENING.search(text, 0, _LONGEST_PREAMBLE) is not None
+
+
+def parse(text: str, source: str) -> Catalog:
+    """Earthquakes with the network's preferred magnitude. Blasts and the like are counted out."""
+    rows = {}
+    for number, line in enumerate(text.split("\n"), 1):
+        fields = line.split()
+        if not fields or fields[0].startswith("#"):
+            continue
+        if len(fields) < _FIELDS or not re.fullmatch(r"\d{4}/\d\d/\d\d", fields[0]):
+            raise InputError(
+                f"{source}, line {number}: not an SCEDC event, which has at least {_FIELDS} "
+                "fields, from the date to the id. Complete the line, or start it with #."
+            )
+        day, clock, kind, _, magnitude, _, latitude, longitude, depth, _, name = fields[:_FIELDS]
+        rows[number] = (f"{day} {clock}", kind, magnitude, latitude, longitude, depth, name)
+    return events_of(Fields.of_rows(source, _ROLES, rows), Reading(depth_unit="km"))

@@ -1,0 +1,131 @@
+"""Models by name: from an experiment's own tables, the workspace or the bundled files."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from harness.definitions.model_kinds import KINDS, Inputs, ModelSettings, settings_of_kind
+from harness.definitions.own_models import installed_models
+from harness.errors import InputError, unknown_name
+from harness.files import PathLike
+from harness.forecasts.forecast import Forecast
+from harness.models.request import Model, Request
+from harness.times import Window
+from harness.workspace.folder import Workspace
+from harness.workspace.provenance import InputFile
+from harness.workspace.settings import Definition
+
+
+@dataclass(frozen=True)
+class NamedModel:
+    name: str
+    settings: ModelSettings
+    model: Model
+    inputs: tuple[InputFile, ...]
+    components: tuple["NamedModel", ...] = ()
+    definition_file: Path | None = None
+    stated_dates: tuple[np.datetime64, ...] = ()
+
+    @property
+    def inputs_date(self) -> np.datetime64 | None:
+        """The newest that it, or any model inside it, declares."""
+        dates = [self.settings.inputs_date, *self.stated_dates]
+        dates += [part.inputs_date for part in self.components]
+        return max((date for date in dates if date is not None), default=None)
+
+    @property
+    def identity(self) -> list[Any]:
+        """All that its forecasts depend on, beside the request."""
+        return [
+            self.settings.model_dump(mode="json", exclude={"description", "inputs_date"}),
+            [file.sha256 for file in self.inputs],
+            [part.identity for part in self.components],
+        ]
+
+    def with_components(self) -> list["NamedModel"]:
+        return [self, *(inner for part in self.components for inner in part.with_components())]
+
+    def forecast(self, request: Request) -> Forecast:
+        try:
+            return self.model.forecast(request)
+        except InputError as error:
+            raise InputError(f"model {self.name!r}: {error}") from None
+
+    def has_hindsight(self, window: Window) -> bool:
+        """Whether an input other than the catalog is newer than the window's start."""
+        newest = self.inputs_date
+        return newest is not None and bool(window.start < newest)
+
+
+def load_model(
+    name: PathLike,
+    workspace: Workspace,
+    experiment: Definition | None = None,
+    inside: tuple[str, ...] = (),
+    *,
+    windows: Sequence[Window] = (),
+    update: str | None = None,
+) -> NamedModel:
+    """Build a model. An experiment's table with a `kind` defines it; one without amends it."""
+    if str(name) in inside:
+        raise InputError(f"a model cannot be built on itself: {' > '.join([*inside, str(name)])}.")
+    own: dict[str, Any] = experiment.tables.get("model", {}).get(name, {}) if experiment else {}
+    within = ("model", str(name))
+    if experiment and "kind" in own:
+        source, settings = experiment, _settings(experiment, own, within)
+    else:
+        source = _definition_of(name, workspace, experiment, bool(own))
+        settings = _settings(source, source.tables, ())
+        if experiment and own:
+            settings = _settings(experiment, source.tables | own, within)
+    label = str(name) if experiment else Path(name).name.removesuffix(".toml")
+
+    def locate(file: PathLike) -> Path:
+        named_in = experiment if experiment and file in own.values() else source
+        return workspace.input_file(file, named_in.path)
+
+    def component(part: str) -> NamedModel:
+        outer = (*inside, str(name))
+        return load_model(part, workspace, experiment, outer, windows=windows, update=update)
+
+    inputs = Inputs(f"model {label}", workspace, locate, component, windows, update)
+    model = settings.build(inputs)
+    return NamedModel(
+        label,
+        settings,
+        model,
+        tuple(dict.fromkeys(inputs.used)),
+        tuple(inputs.components),
+        source.path,
+        tuple(inputs.dates),
+    )
+
+
+def _definition_of(
+    name: PathLike, workspace: Workspace, experiment: Definition | None, amended: bool
+) -> Definition:
+    """A named model's file; for an installed plugin, the file that it would have."""
+    known = workspace.definitions("model")
+    if str(name) in known or str(name).lower().endswith(".toml"):
+        return Definition.read(workspace.definition("model", name))
+    if str(name) in installed_models():
+        return Definition(workspace.root / str(name), "", {"kind": "plugin", "entry_point": name})
+    tables = experiment.tables.get("model", {}) if experiment else {}
+    unknown = unknown_name("model", str(name), [*known, *installed_models(), *tables])
+    if experiment is None:
+        raise unknown
+    if amended:
+        raise experiment.error(["model", str(name)], f"add a kind: one of {', '.join(KINDS)}.")
+    raise experiment.error(["models"], str(unknown))
+
+
+def _settings(source: Definition, table: dict[str, Any], within: tuple[str, ...]) -> ModelSettings:
+    if "kind" not in table:
+        raise source.error([*within], f"the key 'kind' is missing: one of {', '.join(KINDS)}.")
+    kind = str(table["kind"])
+    if kind not in KINDS:
+        raise source.error([*within, "kind"], str(unknown_name("kind", kind, KINDS)))
+    return source.validated(settings_of_kind(kind), table, within)

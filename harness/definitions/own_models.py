@@ -1,0 +1,167 @@
+"""A user's own generator: a class that a package offers by entry point, or any program."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from contextlib import redirect_stdout, suppress
+from dataclasses import dataclass, replace
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from harness.catalogs.formats.files import write_catalog
+from harness.errors import InputError, RunError
+from harness.files import json_text, write_text
+from harness.forecasts.conform import conform
+from harness.forecasts.forecast import Forecast
+from harness.forecasts.formats.files import read_forecast, write_forecast
+from harness.forecasts.formats.simulations import holds_simulations, read_simulations
+from harness.models.request import Request
+from harness.times import format_time
+
+ENTRY_POINT_GROUP = "quake_harness.models"
+PLACEHOLDERS = ("history", "start", "end", "output", "template", "request", "python")
+REQUEST_FORMAT = 1
+_LOG_TAIL_BYTES = 600
+
+
+def installed_models() -> dict[str, EntryPoint]:
+    return {entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP)}
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """A class with `forecast(request)`. Each forecast gets a new instance, so none remembers."""
+
+    entry_point: str
+    options: Mapping[str, Any]
+
+    def forecast(self, request: Request) -> Forecast:
+        try:
+            with redirect_stdout(sys.stderr):  # standard output may be carrying JSON
+                made = installed_models()[self.entry_point].load()(**self.options).forecast(request)
+            if not isinstance(made, Forecast):
+                made = Forecast.from_rates(
+                    request.region, request.magnitudes, made, request.depth_km
+                )
+        except (Exception, SystemExit) as error:
+            raise RunError(
+                f"{type(error).__name__}: {error}".removeprefix("InputError: ")
+            ) from error
+        return _on_every_bin(made, request)
+
+
+@dataclass(frozen=True)
+class Program:
+    """An argument list, run with no shell in `folder`, that writes a forecast of either kind."""
+
+    command: tuple[str, ...]
+    folder: Path
+    time_limit_s: float
+    simulations: int | None = None
+    pseudo_events: float | None = None
+
+    def forecast(self, request: Request) -> Forecast:
+        with tempfile.TemporaryDirectory(prefix="harness-") as name:
+            scratch = Path(name)
+            values = self._hand_over(request, scratch)
+            pattern = re.compile(rf"\{{({'|'.join(PLACEHOLDERS)})\}}")
+            self._run([pattern.sub(lambda m: values[m[1]], part) for part in self.command], scratch)
+            if not Path(values["output"]).is_file():
+                raise RunError("the program ended without writing to {output}.")
+            try:
+                if holds_simulations(values["output"]):
+                    simulated = read_simulations(values["output"], self.simulations)
+                    return simulated.answer(request, self.pseudo_events)
+                return _on_every_bin(read_forecast(values["output"]), request)
+            except InputError as error:
+                raise RunError(str(error).replace(values["output"], "its output")) from None
+
+    def _hand_over(self, request: Request, scratch: Path) -> dict[str, str]:
+        """Write what the program may know, and return the text of each placeholder."""
+        period = {
+            "start": format_time(request.window.start),
+            "end": format_time(request.window.end),
+        }
+        names = {"history": "history.csv", "output": "forecast.dat", "request": "request.json"}
+        files = {key: str(scratch / name) for key, name in names.items()}
+        files["template"] = str(scratch / "template.dat")
+        write_catalog(request.history, files["history"])
+        if any("{template}" in part for part in self.command):
+            cells, bins = len(request.region), len(request.magnitudes)
+            write_forecast(
+                request.answer(np.zeros((cells, 1)), np.zeros((1, bins))), files["template"]
+            )
+        if any("{request}" in part for part in self.command):
+            description = {
+                "format": REQUEST_FORMAT,
+                **period,
+                "history": files["history"],
+                "output": files["output"],
+                "cells": np.column_stack(request.region.bounds()),
+                "magnitude_edges": request.magnitudes.edges,
+                "depth_km": request.depth_km,
+            }
+            write_text(files["request"], json_text(description))
+        return {**period, **files, "python": sys.executable}
+
+    def _run(self, arguments: list[str], scratch: Path) -> None:
+        # The data folder holds the later events; the program is not told where it is.
+        environment = {key: value for key, value in os.environ.items() if key != "HARNESS_DATA"}
+        with (scratch / "log").open("w+b") as log:
+            try:
+                child = subprocess.Popen(
+                    arguments,
+                    cwd=self.folder,
+                    env=environment,
+                    stdin=subprocess.DEVNULL,
+                    stdout=log,
+                    stderr=log,
+                    start_new_session=True,
+                )
+            except (OSError, ValueError) as error:
+                raise RunError(f"{arguments[0]!r} could not be started ({error}).") from None
+            try:
+                status = child.wait(self.time_limit_s)
+            except subprocess.TimeoutExpired:
+                raise RunError(
+                    f"the program was stopped at its time limit of {self.time_limit_s:g} s."
+                ) from None
+            finally:
+                _stop_with_its_children(child)
+            if status:
+                log.seek(max(0, log.seek(0, os.SEEK_END) - _LOG_TAIL_BYTES))
+                tail = log.read().decode(errors="replace").strip().splitlines()[-3:]
+                said = f" It said: {' / '.join(map(str.strip, tail))}" if tail else ""
+                raise RunError(f"the program ended with status {status}.{said}")
+
+
+def _stop_with_its_children(child: subprocess.Popen[bytes]) -> None:
+    if hasattr(os, "killpg"):
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(child.pid, signal.SIGKILL)
+    child.kill()
+    child.wait()
+
+
+def _on_every_bin(made: Forecast, request: Request) -> Forecast:
+    """A generator may not choose the bins that it is scored on."""
+    if made.depth_km != request.depth_km:
+        raise RunError(
+            "its forecast is for depths of {:g} to {:g} km, not {:g} to {:g}.".format(
+                *made.depth_km, *request.depth_km
+            )
+        )
+    try:
+        fitted = conform(made, request.region, request.magnitudes)
+    except InputError as error:
+        raise RunError(str(error)) from None
+    if fitted.tested is not None:
+        raise RunError(f"its forecast masks or lacks {1 - fitted.tested.mean():.1%} of the bins.")
+    return replace(fitted, region=request.region)

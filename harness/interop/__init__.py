@@ -1,0 +1,1 @@
+"""floatCSEP's configurations and pyCSEP's result files."""

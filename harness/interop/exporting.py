@@ -1,0 +1,175 @@
+"""Scores as pyCSEP's result files, one for each window, test and model."""
+
+import json
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from harness.errors import InputError
+from harness.evaluation.results import Record
+from harness.files import write_text
+from harness.scoring.score import SIGNIFICANCE
+from harness.times import Window
+
+_GRIDDED = {
+    "N": "Poisson N-Test",
+    "L": "Poisson L-Test",
+    "CL": "Poisson CL-Test",
+    "S": "Poisson S-Test",
+    "M": "Poisson M-Test",
+    "NBD": "NBD N-Test",
+    "BS": "Binary S-Test",
+    "BCL": "Binary CL-Test",
+    "Brier": "Brier score-Test",
+    "T": "Paired T-Test",
+    "BT": "binary paired T-Test",
+    "W": "W-Test",
+}
+_OF_CATALOGS = {
+    "N": ("Catalog N-Test", "CatalogNumberTestResult"),
+    "S": ("Catalog S-Test", "CatalogSpatialTestResult"),
+    "M": ("Catalog M-Test", "CatalogMagnitudeTestResult"),
+    # pyCSEP's loader spells this with a capital L, and its writer does not.
+    "PL": ("Catalog PL-Test", "CatalogPseudoLikelihoodTestResult"),
+    "RM": ("Resampled M-Test", "CatalogMagnitudeTestResult"),
+    "MLL": ("MLL M-Test", "CatalogMagnitudeTestResult"),
+}
+_SERIES = {
+    "log_likelihood": ("SequentialL", "Sequential Likelihood"),
+    "gain_nats": ("SequentialGain", "Sequential Information Gain"),
+}
+_INFINITE = {"fail": -math.inf, "worse": -math.inf, "better": math.inf}
+
+
+def export_results(saved: Record, folder: Path) -> Record:
+    """Write `WINDOW/TEST_MODEL.json`. Returns the files, and a count of the scores left out."""
+    catalog = ", ".join(f["file"] for f in saved["provenance"]["inputs"] if f["role"] == "catalog")
+    pairs = [score for score in saved.get("pairs", []) if not score.get("pooled")]
+    results, skipped = {}, Counter[str]()
+    for score in [*pairs, *saved["scores"]]:
+        if "method" in score or score["test"] in _GRIDDED:
+            results[_path(score, score["test"])] = score, _result(score)
+        else:
+            skipped[score["test"]] += 1
+    results |= dict(_series(saved.get("sequential", [])))
+    if not results:
+        raise InputError(f"pyCSEP has no form for any of these scores: {', '.join(skipped)}.")
+    files = _distinct_files(list(results), folder)
+    for file, (score, result) in zip(files, results.values(), strict=True):
+        # pyCSEP's plots need NaN and Infinity, which strict JSON lacks.
+        text = json.dumps(_shared(saved, score, catalog) | result, indent=4, sort_keys=True)
+        write_text(file, text + "\n")
+    return {"files": files, "skipped": dict(skipped)}
+
+
+def _path(score: Record, test: str) -> tuple[str, ...]:
+    ends = score["window_start"], score["window_end"]
+    against = ("against", score["baseline"]) if "baseline" in score else ()
+    return Window.between(*ends).label if all(ends) else "", test, score["model"], *against
+
+
+def _distinct_files(paths: list[tuple[str, ...]], folder: Path) -> list[Path]:
+    """Names may hold any sign, and two may be alike without them."""
+    files, seen = [], Counter[tuple[str, str]]()
+    for window, *parts in paths:
+        name = re.sub(r"[^\w .+-]", "-", "_".join(parts))
+        seen[window, name.casefold()] += 1
+        repeat = seen[window, name.casefold()]
+        files.append(folder / window / f"{name}{f'({repeat})' * (repeat > 1)}.json")
+    return files
+
+
+def _shared(saved: Record, score: Record, catalog: str) -> Record:
+    if "experiment" in saved:
+        minimum = saved["experiment"]["magnitude_edges"][0]
+    else:
+        own = next(account for account in saved["events"] if account["model"] == score["model"])
+        minimum = own["min_magnitude"]
+    is_paired = score.get("test") in ("T", "BT", "W")
+    return {
+        "type": "EvaluationResult",
+        "sim_name": [score["model"], score["baseline"]] if is_paired else score["model"],
+        "obs_name": catalog or None,
+        "obs_catalog_repr": "",
+        "min_mw": minimum,
+    }
+
+
+def _number(value: Any) -> float:
+    return math.nan if value is None else value
+
+
+def _result(score: Record) -> Record:
+    test, verdict, statistic = score["test"], score["verdict"], score["statistic"]
+    if statistic is None:  # a quantile of 0 with no statistic is an event at zero rate
+        statistic = _INFINITE.get(verdict, -math.inf if score["quantile"] == 0 else math.nan)
+    form = _catalog_form(score) if "method" in score else _gridded_form(score, statistic)
+    status = "not-valid" if verdict == "undefined" else "normal"
+    if score.get("dropped") and score["statistic"] is not None:
+        status = "undersampled"
+    counts = test in ("N", "NBD")
+    return {
+        **form,
+        "observed_statistic": score["observed"] if counts else statistic,
+        "status": status,
+    }
+
+
+def _catalog_form(score: Record) -> Record:
+    name, kind = _OF_CATALOGS[score["test"]]
+    keys = ("delta1", "delta2") if "delta1" in score else ("at_least", "at_most")
+    return {
+        "name": name,
+        "type": kind,
+        "quantile": [_number(score.get(key)) for key in keys],
+        "test_distribution": score.get("distribution", [math.nan]),
+    }
+
+
+def _gridded_form(score: Record, statistic: float) -> Record:
+    def values(*keys: str) -> list[float]:
+        return [_number(score.get(key)) for key in keys]
+
+    test = score["test"]
+    quantile: Any = _number(score["quantile"])
+    distribution: list[Any]
+    if test == "N":
+        quantile, distribution = values("delta1", "delta2"), ["poisson", score["expected"]]
+    elif test == "NBD":
+        quantile, (mean, variance) = values("delta1", "delta2"), values("expected", "variance")
+        distribution = (
+            ["poisson", mean] if variance <= mean else ["negative_binomial", mean, variance]
+        )
+    elif test in ("T", "BT"):
+        quantile = [*values("t_statistic", "t_critical"), SIGNIFICANCE]
+        distribution = values("lower", "upper")
+    elif test == "W":
+        distribution = ["normal"]
+    elif "simulations" in score:
+        distribution = score["distribution"]
+    else:  # settled without simulating: every catalog is empty, or an event was impossible
+        distribution = [math.nan if score["observed"] else statistic]
+    return {"name": _GRIDDED[test], "quantile": quantile, "test_distribution": distribution}
+
+
+def _series(steps: list[Record]) -> Iterator[tuple[tuple[str, ...], tuple[Record, Record]]]:
+    """As floatCSEP keeps them: each window's own value, in one file under the last window."""
+    by_model = defaultdict(list)
+    for step in steps:
+        by_model[step["model"]].append(step)
+    for own in by_model.values():
+        for key in (key for key in _SERIES if key in own[0]):
+            test, name = _SERIES[key]
+            lost = -math.inf if key == "log_likelihood" else math.nan
+            last = {k: v for k, v in own[-1].items() if k != "baseline" or key == "gain_nats"}
+            result = {
+                "name": name,
+                "observed_statistic": [lost if step[key] is None else step[key] for step in own],
+                "test_distribution": list(range(len(own))),
+                "quantile": 1,
+                "status": "normal",
+            }
+            yield _path(last, test), (last, result)

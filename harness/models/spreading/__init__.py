@@ -1,0 +1,1 @@
+"""Spreading a rate over cells: from a point by a kernel, or evenly over a shape."""

@@ -1,0 +1,69 @@
+"""ROC, concentration and Molchan diagrams, with a curve for each model."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from harness.arrays import Floats
+from harness.evaluation.results import Record
+from harness.plots.drawing import (
+    INK,
+    Picture,
+    legend_name,
+    new_axes,
+    picture,
+    plain_number,
+    series_style,
+)
+from harness.scoring.score import DIAGRAMS
+
+_LABELS = {
+    "ROC": ("ROC", "Share of the empty cells under alarm", "Share of the hit cells caught"),
+    "Concentration": ("Concentration", "Share of the area under alarm", "Share of the earthquakes"),
+    "Molchan": ("Molchan", "Share of the cells under alarm", "Share of the hit cells missed"),
+}
+_SHARES = np.geomspace(1e-4, 1, 600)
+
+
+def alarm_figures(results: dict[str, Any]) -> Iterator[Picture]:
+    """The pooled windows together, each under alarm to the same share."""
+    pooled = {(w["window_start"], w["window_end"]) for w in results["windows"] if w["pooled"]}
+    for test in DIAGRAMS:
+        scores = [
+            score
+            for score in results["scores"]
+            if score["test"] == test
+            and "curve" in score
+            and (score["window_start"], score["window_end"]) in pooled
+        ]
+        if not scores:
+            continue
+        axes = new_axes(height=4.0)
+        for number, model in enumerate(entry["model"] for entry in results["models"]):
+            own, style = (
+                [score for score in scores if score["model"] == model],
+                series_style(number),
+            )
+            area = np.average([s["statistic"] for s in own], weights=[s["hits"] for s in own])
+            axes.plot(
+                _SHARES,
+                _mean_curve(own, "curve"),
+                label=f"{legend_name(model)} ({area:.2f})",
+                **style,
+            )
+            if all("forecast_curve" in score for score in own):
+                thin = {**style, "linewidth": 0.7, "linestyle": "--"}
+                axes.plot(_SHARES, _mean_curve(own, "forecast_curve"), **thin)
+        chance = 1 - _SHARES if test == "Molchan" else _SHARES
+        axes.plot(_SHARES, chance, color=INK, linewidth=0.9, linestyle=":", label="no skill (0.50)")
+        title, across, up = _LABELS[test]
+        axes.set(title=title, xlabel=across, ylabel=up, xscale="log", xlim=(_SHARES[0], 1))
+        axes.xaxis.set_major_formatter(plain_number)
+        axes.legend(loc="lower left" if test == "Molchan" else "upper left")
+        yield picture(axes, f"diagram-{test}", f"{title} diagram of each model")
+
+
+def _mean_curve(scores: list[Record], key: str) -> Floats:
+    curves = [np.interp(_SHARES, score[key]["x"], score[key]["y"]) for score in scores]
+    return np.asarray(np.average(curves, axis=0, weights=[score["hits"] for score in scores]))

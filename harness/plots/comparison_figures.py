@@ -1,0 +1,101 @@
+"""Where one model beat another, and likelihood and gain from window to window."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import SymLogNorm
+from matplotlib.dates import AutoDateLocator
+
+from harness.arrays import Floats
+from harness.evaluation.results import Results
+from harness.plots.drawing import (
+    Picture,
+    legend_name,
+    new_axes,
+    picture,
+    plain_number,
+    series_style,
+    shortened,
+)
+from harness.plots.maps import is_wide, map_axes, mark_events, padded_extent, shade
+from harness.times import parse_time
+
+_TILES_A_SIDE = {False: 24, True: 72}
+_DECADES_SHOWN = 2
+
+
+def gain_maps(results: Results) -> Iterator[Picture]:
+    """The first model against the second; with Pairs, every model against the baseline too."""
+    document = results.document
+    ranked = [entry["model"] for entry in document["ranking"]]
+    if "log_rates_1" not in results.maps or not document["targets"]:
+        return
+    pairs, baseline = [ranked[:2]], document["experiment"]["baseline"]
+    if document.get("pairs"):
+        others = [[model, baseline] for model in ranked if model != baseline]
+        pairs += [pair for pair in others if set(pair) != set(pairs[0])]
+    for model, other in pairs:
+        lon_edges, lat_edges, gains = gain_tiles(results, model, other)
+        extent = padded_extent(lon_edges, lat_edges)
+        top = float(np.abs(gains[np.isfinite(gains)]).max(initial=0)) or 1.0
+        linear = 10 ** (np.ceil(np.log10(top)) - _DECADES_SHOWN)
+        axes, norm = map_axes(extent), SymLogNorm(linear, vmin=-top, vmax=top)
+        label = "Gain in each tile, nats"
+        shade(axes, lon_edges, lat_edges, np.clip(gains, -top, top), norm, label, "RdBu")
+        axes.figure.axes[-1].xaxis.set_major_formatter(plain_number)
+        mark_events(axes, document["targets"], document["experiment"]["magnitude_edges"][0])
+        axes.set_title(f"Blue: {shortened(model)} did better\nRed: {shortened(other)} did better")
+        description = f"Map of the gain of {model} over {other}"
+        yield picture(axes, f"gain-map-{model}-over-{other}", description, is_wide(extent))
+
+
+def gain_tiles(results: Results, model: str, other: str) -> tuple[Floats, Floats, Floats]:
+    """Edges in longitude and latitude, and the gain in each tile. The tiles add up to the whole."""
+    maps, names = results.maps, [entry["model"] for entry in results.document["models"]]
+    own, reference = (
+        maps[f"log_rates_{number}"] - maps[f"expected_{number}"]
+        for number in map(names.index, (model, other))
+    )
+    lon_edges, lat_edges = maps["lon_edges"], maps["lat_edges"]
+    step = -(-max(own.shape) // _TILES_A_SIDE[is_wide(padded_extent(lon_edges, lat_edges))])
+    rows, columns = (np.arange(0, size, step) for size in own.shape)
+
+    def tiled(pixels: Floats) -> Floats:
+        return np.add.reduceat(np.add.reduceat(pixels, rows, axis=0), columns, axis=1)
+
+    with np.errstate(invalid="ignore"):
+        gains = np.where(tiled(maps["area_km2"]) > 0, tiled(own - reference), np.nan)
+    return lon_edges[[*columns, -1]], lat_edges[[*rows, -1]], gains
+
+
+def sequential_figures(results: dict[str, Any]) -> Iterator[Picture]:
+    steps, baseline = results.get("sequential"), results["experiment"]["baseline"]
+    if not steps:
+        return
+    # Rolling windows make several series, each with its own start; the earliest is drawn.
+    since = min(step["since"] for step in steps)
+    for name, key, title in (
+        ("likelihood", "cumulative_log_likelihood", "Log-likelihood so far"),
+        ("gain", "cumulative_gain_nats", f"Gain over {baseline} so far"),
+    ):
+        drawn = [step for step in steps if key in step and step["since"] == since]
+        if not drawn:
+            continue
+        axes = new_axes()
+        for number, model in enumerate(entry["model"] for entry in results["models"]):
+            if own := [step for step in drawn if step["model"] == model]:
+                times = [parse_time(since), *(parse_time(step["window_end"]) for step in own)]
+                values = np.array([0, *(step[key] for step in own)], dtype=float)
+                marks: dict[str, Any] = {"marker": "o", "markersize": 3} if len(own) < 30 else {}
+                axes.plot(
+                    np.array(times),
+                    values,
+                    label=legend_name(model),
+                    **marks,
+                    **series_style(number),
+                )
+        axes.set(title=title, ylabel="Nats")
+        axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
+        axes.legend()
+        yield picture(axes, f"sequential-{name}", f"{title}, at the end of each window")

@@ -1,0 +1,72 @@
+"""Figures of the earthquakes beside what was expected: by magnitude, and through time."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.dates import AutoDateLocator
+
+from harness.evaluation.results import Record
+from harness.plots.drawing import (
+    INK,
+    Picture,
+    legend_name,
+    new_axes,
+    picture,
+    plain_number,
+    series_style,
+)
+from harness.plots.update_figures import update_times
+from harness.times import parse_time
+
+
+def pooled_forecasts(results: dict[str, Any], model: str) -> list[Record]:
+    """A model's forecasts in the windows that overall scores pool."""
+    pooled = {(w["window_start"], w["window_end"]) for w in results["windows"] if w["pooled"]}
+    return [
+        forecast
+        for forecast in results["forecasts"]
+        if forecast["model"] == model
+        and (forecast["window_start"], forecast["window_end"]) in pooled
+    ]
+
+
+def magnitude_figure(results: dict[str, Any]) -> Picture:
+    axes, edges = new_axes(), np.array(results["experiment"]["magnitude_edges"])
+    largest = 1.0
+    for number, model in enumerate(entry["model"] for entry in results["models"]):
+        counts = np.sum([f["by_magnitude"] for f in pooled_forecasts(results, model)], axis=0)
+        above = np.cumsum(counts[::-1])[::-1]
+        marker = "o" if len(edges) < 3 else None
+        axes.plot(edges, above, label=legend_name(model), marker=marker, **series_style(number))
+        largest = max(largest, above[0])
+    sizes = np.array([event["magnitude"] for event in results["targets"]])
+    observed = np.array([(sizes >= edge - 1e-9).sum() for edge in edges])
+    seen = observed > 0
+    axes.plot(edges[seen], observed[seen], "o", color=INK, markersize=4, label="observed")
+    axes.set_ylim(min(1e-2, largest / 1e4), 2 * max(largest, len(sizes)))
+    axes.set(yscale="log", xlabel="Magnitude", ylabel="Earthquakes at or above it")
+    axes.yaxis.set_major_formatter(plain_number)
+    axes.minorticks_off()
+    axes.set_title("Magnitude and frequency")
+    axes.legend(loc="lower left")
+    return picture(axes, "magnitudes", "Expected and observed numbers above each magnitude")
+
+
+def cumulative_figure(results: dict[str, Any]) -> Picture:
+    axes = new_axes()
+    for number, model in enumerate(entry["model"] for entry in results["models"]):
+        forecasts = pooled_forecasts(results, model)
+        ends = [parse_time(f[key]) for f in forecasts for key in ("window_start", "window_end")]
+        counts = np.cumsum([count for f in forecasts for count in (0, f["expected"])])
+        if results["updates"]:
+            ends = [ends[0], *update_times(results, "ends")]
+            counts = np.cumsum([0, *results["updates"]["expected"][model]])
+        axes.plot(np.array(ends), counts, label=legend_name(model), **series_style(number))
+    times = [ends[0], *(parse_time(event["time"]) for event in results["targets"]), ends[-1]]
+    observed = np.minimum(np.arange(len(times)), len(times) - 2)
+    axes.step(np.array(times), observed, where="post", color=INK, linewidth=1.8, label="observed")
+    axes.set(title="Count through time", ylabel="Earthquakes so far")
+    axes.set_ylim(bottom=0)
+    axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
+    axes.legend(loc="upper left")
+    return picture(axes, "cumulative", "Expected and observed counts through time")

@@ -1,0 +1,179 @@
+"""Maps with coasts and borders, from bundled outlines."""
+
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import NullFormatter
+
+from harness.arrays import Floats
+from harness.evaluation.results import Results
+from harness.plots.drawing import (
+    INK,
+    Picture,
+    new_axes,
+    picture,
+    plain_number,
+    shortened,
+)
+from harness.times import Window
+
+Extent = tuple[float, float, float, float]
+_WIDE_DEGREES = 100
+_DECADES_SHOWN = 5
+_UNIT_AREA_KM2 = 1e4
+_MANY_EVENTS = 400
+
+
+@cache
+def _outlines() -> dict[str, Floats]:
+    with np.load(Path(__file__).with_name("basemap") / "outlines.npz") as stored:
+        return dict(stored)
+
+
+def is_wide(extent: Extent) -> bool:
+    return extent[1] - extent[0] > _WIDE_DEGREES
+
+
+def map_axes(extent: Extent) -> Axes:
+    """Axes over west, east, south and north, with outlines. East may pass 180."""
+    west, east, south, north = extent
+    wide = is_wide(extent)
+    stretch = 1.0 if wide else 1 / max(np.cos(np.radians((south + north) / 2)), 0.2)
+    width = 10.0 if wide else 5.0
+    shape = np.clip(stretch * (north - south) / (east - west), 0.25, 1.4)
+    axes = new_axes(width, (width - 0.7) * shape + 1.3)
+    layers = {"coast_coarse": 0.5} if wide else {"coast": 0.7, "borders": 0.5, "states": 0.35}
+    for layer, thickness in layers.items():
+        lon, lat = _outlines()[layer].T
+        for turn in (0, 360) if east > 180 else (0,):
+            axes.plot(lon + turn, lat, color="#39424e", linewidth=thickness, zorder=2)
+    axes.set(xlim=(west, east), ylim=(south, north), aspect=stretch, facecolor="#f1f3f6")
+    axes.spines[:].set_visible(True)
+    axes.locator_params(nbins=6, steps=[1, 2, 3, 5, 6, 10])
+    axes.xaxis.set_major_formatter(lambda value, _: _degrees((value + 180) % 360 - 180, "WE"))
+    axes.yaxis.set_major_formatter(lambda value, _: _degrees(value, "SN"))
+    axes.tick_params(labelsize=8.5)
+    return axes
+
+
+def _degrees(value: float, sides: str) -> str:
+    value = round(value, 6)
+    return f"{abs(value):g}°" + ("" if value in (0, -180) else sides[int(value > 0)])
+
+
+def shade(
+    axes: Axes,
+    lon_edges: Floats,
+    lat_edges: Floats,
+    values: Floats,
+    norm: Normalize,
+    label: str,
+    colours: str = "YlOrRd",
+) -> None:
+    """Colour pixels, those of NaN aside, and add the scale below."""
+    mesh = axes.pcolormesh(lon_edges, lat_edges, values, norm=norm, cmap=colours, zorder=1)
+    bar = axes.figure.colorbar(mesh, location="bottom", shrink=0.8, aspect=35, pad=0.02)
+    bar.set_label(label, size=9)
+    bar.ax.tick_params(labelsize=8.5)
+    if isinstance(norm, LogNorm):
+        bar.ax.xaxis.set_major_formatter(plain_number)
+        if norm.vmin and norm.vmax and norm.vmax >= 100 * norm.vmin:
+            bar.minorticks_off()  # dozens of ticks take longer to lay out than the map
+        bar.ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+def mark_events(axes: Axes, events: list[dict[str, Any]], lowest_magnitude: float) -> None:
+    """Circles that grow with magnitude."""
+    west = axes.get_xlim()[0]
+    lon, lat, size = (
+        np.array([event[key] for event in events]) for key in ("longitude", "latitude", "magnitude")
+    )
+    scale = (
+        1.0
+        if len(events) < _MANY_EVENTS
+        else (0.12 if axes.get_xlim()[1] - west > _WIDE_DEGREES else 0.4)
+    )
+    axes.scatter(
+        (lon - west) % 360 + west,
+        lat,
+        s=scale * (4 + 3.5 * (size - lowest_magnitude)) ** 2,
+        facecolors="none",
+        edgecolors="#0b2a6b" if scale == 1 else INK,
+        path_effects=[withStroke(linewidth=2.2, foreground="white")] if scale == 1 else [],
+        linewidths=1.0 if scale == 1 else 0.25,
+        zorder=3,
+    )
+
+
+def padded_extent(lon_edges: Floats, lat_edges: Floats) -> Extent:
+    """The pixels' box with a margin, within the globe."""
+    west, east, south, north = (float(v) for v in (*lon_edges[[0, -1]], *lat_edges[[0, -1]]))
+    margin = 0.03 * max(east - west, north - south)
+    side = min(margin, (360 - (east - west)) / 2)
+    return west - side, east + side, max(south - margin, -90), min(north + margin, 90)
+
+
+class DensityMaps:
+    """Maps of counts by pixel, as densities on one logarithmic colour scale."""
+
+    def __init__(
+        self, saved: dict[str, Floats], counts: list[Floats], what: str, peak: float = 0.9995
+    ) -> None:
+        """`peak` is the quantile of the densities at which the scale ends."""
+        self._edges = saved["lon_edges"], saved["lat_edges"]
+        self._area = np.where(saved["area_km2"] > 0, saved["area_km2"], np.nan) / _UNIT_AREA_KM2
+        self._label = f"Events of {what} in 10,000 km²"
+        densities = np.array(counts) / self._area
+        positive = densities[densities > 0]
+        self._top = float(np.quantile(positive, peak)) if positive.size else 1.0
+        floor = positive.min(initial=self._top)
+        self._bottom = float(np.clip(floor, self._top / 10**_DECADES_SHOWN, self._top / 10))
+        self.extent = padded_extent(*self._edges)
+        self.wide = is_wide(self.extent)
+
+    def draw(self, counts: Floats) -> Axes:
+        axes, norm = map_axes(self.extent), LogNorm(self._bottom, self._top)
+        shade(axes, *self._edges, self._density(counts), norm, self._label)
+        return axes
+
+    def recolour(self, axes: Axes, counts: Floats) -> None:
+        """Put other counts on a map that has been drawn, keeping its layout."""
+        axes.collections[0].set_array(self._density(counts))
+        cast(Figure, axes.figure).set_layout_engine("none")
+
+    def _density(self, counts: Floats) -> Floats:
+        return np.maximum(counts / self._area, self._bottom)
+
+
+def rate_maps(results: Results) -> Iterator[Picture]:
+    """Each model's mean rate with the target events, in order of rank, on one colour scale."""
+    if not results.maps:
+        return
+    document = results.document
+    years = sum(
+        Window.between(window["window_start"], window["window_end"]).years
+        for window in document["windows"]
+        if window["pooled"]
+    )
+    yearly = {
+        model["model"]: results.maps[f"expected_{number}"] / years
+        for number, model in enumerate(document["models"])
+    }
+    lowest = document["experiment"]["magnitude_edges"][0]
+    maps = DensityMaps(results.maps, list(yearly.values()), f"M ≥ {lowest:g} a year")
+    ranked = [entry["model"] for entry in document["ranking"]]
+    axes = maps.draw(yearly[ranked[0]])
+    mark_events(axes, document["targets"], lowest)
+    for model in ranked:
+        if model != ranked[0]:
+            maps.recolour(axes, yearly[model])
+        axes.set_title(shortened(model))
+        description = f"Map of the rate of {model}, with the target earthquakes"
+        yield picture(axes, f"map-{model}", description, maps.wide)

@@ -1,0 +1,208 @@
+"""Figures of test results: gains with their intervals, and consistency tests."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator
+
+from harness.evaluation.results import Record
+from harness.plots.drawing import (
+    FAIL,
+    INK,
+    MUTED,
+    PASS,
+    Picture,
+    fixed_axes,
+    legend_name,
+    new_axes,
+    picture,
+    series_style,
+    shortened,
+)
+from harness.reports.findings import gain_text, period_text
+from harness.scoring.score import CONSISTENCY_TESTS, SIGNIFICANCE
+from harness.times import parse_time
+
+MAX_WINDOWS_LISTED = 6
+_TITLES = {
+    "N": ("N-test: number", "Number of earthquakes"),
+    "L": ("L-test: joint likelihood", "Log-likelihood"),
+    "CL": ("CL-test: likelihood, given the number", "Log-likelihood"),
+    "S": ("S-test: places", "Log-likelihood of the cells"),
+    "M": ("M-test: magnitudes", "Log-likelihood of the magnitudes"),
+    "NBD": ("NBD: number, with the scatter of the past", "Number of earthquakes"),
+    "BS": ("Binary S-test: cells hit", "Binary log-likelihood of the cells"),
+    "BCL": ("Binary CL-test: bins hit", "Binary log-likelihood"),
+    "Brier": ("Brier test", "Score, with the simulated range as 0 to 1"),
+    "PL": ("PL-test: number and places", "Pseudo-likelihood"),
+    "RM": ("Resampled M-test: magnitudes", "Distance between the magnitude histograms"),
+    "MLL": ("MLL-test: magnitudes", "Multinomial log-likelihood ratio"),
+}
+_OF_CATALOGS = {"S": "Mean log share of the cells", "M": _TITLES["RM"][1]}
+_COLOURS = {"pass": PASS, "better": PASS, "fail": FAIL, "worse": FAIL}
+
+
+def gain_figures(results: dict[str, Any]) -> Iterator[Picture]:
+    """Gains over the baseline: pooled, then window by window."""
+    baseline = results["experiment"]["baseline"]
+    label = f"Gain over {baseline}, nats an event"
+    pooled = [
+        {**entry["scores"]["T"], "model": entry["model"]}
+        for entry in results["ranking"]
+        if "T" in entry["scores"]
+    ]
+    if not pooled or not pooled[0]["observed"]:
+        return
+    axes = _rows([score["model"] for score in pooled], 0.45)
+    _draw_gains(axes, pooled)
+    axes.set(title="All windows together", xlabel=label)
+    yield picture(axes, "gain", f"Information gain of each model over {baseline}")
+    scores = _scores_of(results, "T")
+    if scores and len(results["windows"]) > 1:
+        if len(results["windows"]) <= MAX_WINDOWS_LISTED:
+            axes = _rows(_labels(scores, results))
+            _draw_gains(axes, scores)
+            axes.set(title="By window", xlabel=label)
+        else:
+            axes = _through_time(results, scores, "statistic", 0)
+            axes.set(title=f"Gain over {shortened(baseline)}, by window", ylabel="Nats an event")
+        yield picture(axes, "gain-by-window", f"Information gain over {baseline} in each window")
+
+
+def zone_figures(results: dict[str, Any]) -> Iterator[Picture]:
+    """Each model's gain over the baseline, zone by zone."""
+    baseline = results["experiment"]["baseline"]
+    for model in (entry["model"] for entry in results["ranking"]):
+        own = [zone for zone in results["zones"] if zone["model"] == model and "baseline" in zone]
+        if own:
+            axes = _rows([f"{zone['zone']} ({zone['observed']:,})" for zone in own], 0.32)
+            _draw_gains(axes, [_as_gain(zone) for zone in own])
+            axes.set(title=model, xlabel=f"Gain over {baseline}, nats in all")
+            yield picture(axes, f"zones-{model}", f"Gain of {model} over {baseline} in each zone")
+
+
+def _as_gain(zone: Record) -> Record:
+    lower, upper = zone["lower_nats"], zone["upper_nats"]
+    clear = lower is not None and lower * upper > 0
+    verdict = ("better" if lower > 0 else "worse") if clear else "undecided"
+    return {"statistic": zone["gain_nats"], "lower": lower, "upper": upper, "verdict": verdict}
+
+
+def consistency_figures(results: dict[str, Any]) -> Iterator[Picture]:
+    """For each test, what was observed against the range that each forecast allows."""
+    for test in CONSISTENCY_TESTS:
+        scores = _scores_of(results, test)
+        if not any(score["verdict"] != "undefined" for score in scores):
+            continue
+        title, quantity = _TITLES[test]
+        if test in _OF_CATALOGS and any("method" in score for score in scores):
+            mixed = not all("method" in score for score in scores)
+            quantity = "Each model's own statistic" if mixed else _OF_CATALOGS[test]
+        if len(results["windows"]) <= MAX_WINDOWS_LISTED:
+            axes = _rows(_labels(scores, results))
+            _draw_ranges(axes, list(map(_within_range, scores)) if test == "Brier" else scores)
+            axes.set_xlabel(quantity)
+        else:
+            limits = (
+                (SIGNIFICANCE / 2, 1 - SIGNIFICANCE / 2)
+                if test in ("N", "NBD", "MLL")
+                else (SIGNIFICANCE,)
+            )
+            axes = _through_time(results, scores, "quantile", *limits)
+            axes.set(ylabel="Quantile", ylim=(-0.03, 1.03))
+        axes.figure.suptitle(title, x=0.02, ha="left", weight="bold", size=11)
+        yield picture(axes, f"test-{test}", f"{title}, for each model and window")
+
+
+def _within_range(score: Record) -> Record:
+    """A Brier score on a scale of its own range, which is tiny beside the effect of the count."""
+    if score.get("range_low") is None:
+        return score
+    low, high = score["range_low"], score["range_high"]
+    place = (score["statistic"] - low) / (high - low or abs(high) or 1)
+    return {**score, "statistic": place, "range_low": 0, "range_high": float(high > low)}
+
+
+def _scores_of(results: dict[str, Any], test: str) -> list[Record]:
+    order = [entry["model"] for entry in results["ranking"]]
+    scores = [score for score in results["scores"] if score["test"] == test]
+    return sorted(scores, key=lambda score: order.index(score["model"]))
+
+
+def _labels(scores: list[Record], results: dict[str, Any]) -> list[str]:
+    if len(results["windows"]) == 1:
+        return [score["model"] for score in scores]
+    periods = [period_text(score) for score in scores]
+    if max(map(len, periods)) > len("2006–2010"):
+        numbers = {period_text(window): n for n, window in enumerate(results["windows"], 1)}
+        periods = [f"window {numbers[period]}" for period in periods]
+    return [f"{score['model']}, {period}" for score, period in zip(scores, periods, strict=True)]
+
+
+def _rows(labels: list[str], inches_a_row: float = 0.26) -> Axes:
+    axes = new_axes(height=1.05 + inches_a_row * max(len(labels), 2))
+    axes.set_yticks(range(len(labels)), list(map(shortened, labels)), size=9)
+    axes.set_ylim(len(labels) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+    axes.grid(axis="x", color="#e8ebef")
+    axes.locator_params(axis="x", nbins=5)
+    axes.set_axisbelow(True)
+    return axes
+
+
+def _remark(axes: Axes, row: int, text: str, colour: str) -> None:
+    axes.text(
+        0.02, row, text, transform=axes.get_yaxis_transform(), va="center", size=8.5, c=colour
+    )
+
+
+def _draw_gains(axes: Axes, scores: list[Record]) -> None:
+    axes.axvline(0, color=INK, linewidth=0.9)
+    for row, score in enumerate(scores):
+        colour = _COLOURS.get(score["verdict"], MUTED)
+        if score["statistic"] is None:
+            _remark(axes, row, gain_text(score), colour)
+            continue
+        if score["lower"] is not None:
+            axes.plot([score["lower"], score["upper"]], [row, row], color=colour, linewidth=2)
+        if (blocks := score.get("bootstrap")) and blocks["lower"] is not None:
+            ends = [blocks["lower"], blocks["upper"]]
+            axes.plot(ends, [row + 0.2] * 2, color=INK, linewidth=0.9, marker="|", markersize=4)
+        axes.plot(score["statistic"], row, "o", color=colour)
+
+
+def _draw_ranges(axes: Axes, scores: list[Record]) -> None:
+    for row, score in enumerate(scores):
+        colour = _COLOURS.get(score["verdict"], MUTED)
+        if score.get("range_low") is None:
+            text = "an event at zero rate" if score["verdict"] == "fail" else "no events"
+            text = "too short a history" if score["test"] == "NBD" else text
+            if score["observed"] and score["verdict"] == "undefined" and score["test"] != "NBD":
+                text = "undefined: see its note"
+            _remark(axes, row, text, colour)
+            continue
+        axes.plot([score["range_low"], score["range_high"]], [row, row], c="#c3cad4", linewidth=6)
+        axes.plot(score["statistic"], row, "o" if score["verdict"] == "pass" else "X", c=colour)
+
+
+def _through_time(results: dict[str, Any], scores: list[Record], key: str, *limits: float) -> Axes:
+    models = {score["model"] for score in scores}
+    columns = 2 if max(map(len, models)) < 25 else 1
+    legend_rows = -(-len(models) // columns)
+    axes = fixed_axes(left=0.85, bottom=0.6 + 0.2 * legend_rows, top=0.35)
+    for number, model in enumerate(entry["model"] for entry in results["models"]):
+        own = [score for score in scores if score["model"] == model]
+        if own:
+            ends = np.array([parse_time(score["window_end"]) for score in own])
+            values = np.array([score[key] for score in own], dtype=float)
+            style = {**series_style(number), "linewidth": 0.8}
+            axes.plot(ends, values, marker="o", markersize=3, label=legend_name(model), **style)
+    for limit in limits:
+        axes.axhline(limit, color=INK, linewidth=0.8, linestyle="--")
+    axes.set_xlabel("End of the window")
+    axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
+    axes.figure.legend(loc="lower center", ncols=columns, borderaxespad=0)
+    return axes

@@ -1,0 +1,90 @@
+"""Figures of an experiment with updates: gain through time, and maps around the largest event."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.dates import AutoDateLocator
+
+from harness.evaluation.results import Results
+from harness.plots.drawing import INK, MUTED, Picture, new_axes, picture, series_style
+from harness.plots.maps import DensityMaps, mark_events
+from harness.reports.findings import date_text
+from harness.times import DAY, parse_time
+
+_LABELLED_EVENTS = 4
+
+
+def update_times(results: dict[str, Any], key: str) -> np.ndarray:
+    """The "starts" or the "ends" of all intervals."""
+    return np.array([parse_time(time) for time in results["updates"][key]])
+
+
+def cumulative_gain_figure(results: dict[str, Any]) -> Iterator[Picture]:
+    baseline, targets = results["experiment"]["baseline"], results["targets"]
+    if not results["updates"] or len(results["models"]) < 2:
+        return
+    starts, ends = update_times(results, "starts"), update_times(results, "ends")
+    times = np.array([parse_time(event["time"]) for event in targets], dtype="datetime64[us]")
+    interval = np.searchsorted(starts, times, "right") - 1
+
+    def log_scores(model: str) -> np.ndarray:
+        logs = np.log([event["rates"][model] for event in targets])
+        return np.bincount(interval, logs, len(ends)) - np.array(
+            results["updates"]["expected"][model]
+        )
+
+    axes = new_axes(10, 3.8)
+    for number, model in enumerate(entry["model"] for entry in results["models"]):
+        if model != baseline:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                gain = np.cumsum(log_scores(model) - log_scores(baseline))
+            axes.plot([starts[0], *ends], [0, *gain], label=model, **series_style(number))
+    axes.axhline(0, color=INK, linewidth=0.8)
+    marked: list[np.datetime64] = []
+    for index in np.argsort([-event["magnitude"] for event in targets], kind="stable"):
+        apart = all(abs(times[index] - time) > (ends[-1] - starts[0]) / 12 for time in marked)
+        if apart and len(marked) < _LABELLED_EVENTS:
+            marked.append(times[index])
+            axes.axvline(times[index], color=MUTED, linewidth=0.6, linestyle=":")
+            place: dict[str, Any] = {
+                "xycoords": ("data", "axes fraction"),
+                "ha": "center",
+                "va": "bottom",
+            }
+            axes.annotate(
+                f"M {targets[index]['magnitude']:.1f}", (times[index], 1), size=8, **place
+            )
+    axes.xaxis.set_major_locator(AutoDateLocator(minticks=4, maxticks=12))
+    axes.set_title(f"Gain over {baseline} through time", pad=16)
+    axes.set_ylabel("Nats so far")
+    axes.legend(loc="upper left")
+    yield picture(axes, "gain-through-time", f"Cumulative gain over {baseline}", wide=True)
+
+
+def largest_event_maps(results: Results) -> Iterator[Picture]:
+    """The updates of each reissued model that opened last before, and first after, the event."""
+    document = results.document
+    if not document["updates"] or not document["targets"] or not results.maps:
+        return
+    event = max(document["targets"], key=lambda target: target["magnitude"])
+    starts, ends = update_times(document, "starts"), update_times(document, "ends")
+    first = bisect_right(list(starts), parse_time(event["time"])) - 1
+    lowest = document["experiment"]["magnitude_edges"][0]
+    for number, model in enumerate(entry["model"] for entry in document["models"]):
+        daily = {
+            (when, index): results.maps[key] / ((ends[index] - starts[index]) / DAY)
+            for when, index in (("before", first), ("after", first + 1))
+            if (key := f"{when}_{number}") in results.maps
+        }
+        if not daily:
+            continue
+        maps = DensityMaps(results.maps, list(daily.values()), f"M ≥ {lowest:g} a day", peak=1)
+        for (when, index), counts in daily.items():
+            axes = maps.draw(counts)
+            mark_events(axes, [event], lowest)
+            issued = date_text(document["updates"]["starts"][index])
+            axes.set_title(f"{model} {when} the M {event['magnitude']:.1f}\nissued {issued}")
+            description = f"The rate of {model} {when} the largest earthquake"
+            yield picture(axes, f"{when}-largest-{model}", description, maps.wide)

@@ -1,0 +1,1 @@
+"""The seismicity of each class of plate boundary, measured from a catalog."""

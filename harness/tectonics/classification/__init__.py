@@ -1,0 +1,1 @@
+"""Assigning earthquakes to classes of plate boundary."""

@@ -1,0 +1,1 @@
+"""Values on a lattice of meridians and parallels, and their files."""

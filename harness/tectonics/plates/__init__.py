@@ -1,0 +1,1 @@
+"""Rigid plates and their boundary steps: PB2002."""

@@ -1,0 +1,1 @@
+"""Tectonic zones."""

@@ -1,0 +1,132 @@
+"""Where tasks run: in this process, on local workers, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from harness.errors import InputError, RunError
+from harness.workspace.provenance import code_fingerprint
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+MAX_WORKERS = 256
+_CONNECT_SECONDS, _FIRST_WORKER_SECONDS = 10, 60
+_installed: dict[str, Callable[[Any], Any]] = {}
+
+
+class CannotStart(InputError):
+    """A run lacks a cluster or the user's consent. That says nothing of its inputs."""
+
+
+@dataclass(frozen=True)
+class Executor:
+    """Called like `map`. Results come in the order of the items, wherever they were computed.
+
+    The function, which may carry large data, goes to each worker once.
+    """
+
+    workers: int = 1
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.workers <= MAX_WORKERS:
+            raise InputError(f"workers must be 1 to {MAX_WORKERS}, not {self.workers}.")
+        if self.scheduler and self.workers > 1:
+            raise InputError("give either workers or a scheduler, not both.")
+
+    def __call__(
+        self, function: Callable[[Item], Result], items: Iterable[Item]
+    ) -> Iterator[Result]:
+        listed = list(items)
+        if self.scheduler and listed:
+            return _on_cluster(function, listed, self.scheduler)
+        if min(self.workers, len(listed)) > 1:
+            return _on_workers(function, listed, min(self.workers, len(listed)))
+        return map(function, listed)
+
+
+def _on_workers(
+    function: Callable[[Item], Result], items: list[Item], workers: int
+) -> Iterator[Result]:
+    # Not forked: this process may have threads, and a progress bar.
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(workers, context, initializer=_install, initargs=(function,))
+    try:
+        yield from pool.map(_call_installed, items)
+    except BrokenProcessPool:
+        raise RunError(
+            "a worker died, perhaps for lack of memory. Finished tasks are kept: run again, with "
+            "fewer workers."
+        ) from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _install(function: Callable[[Any], Any]) -> None:
+    _installed["function"] = function
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
+
+
+def _leave_with_parent() -> None:
+    """A killed run must not leave its workers waiting for ever."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _call_installed(item: Any) -> Any:
+    return _installed["function"](item)
+
+
+@dataclass(frozen=True)
+class _Shipment:
+    """A function with the hash of the code that it expects. Dask does not look inside."""
+
+    function: Callable[[Any], Any]
+    code: str
+
+    def __call__(self) -> "_Shipment":
+        return self
+
+
+def _call_shipped(shipment: _Shipment, item: Any) -> Any:
+    if shipment.code != code_fingerprint():
+        raise CannotStart("a Dask worker has another version of quake-harness. Install this one.")
+    return shipment.function(item)
+
+
+def _on_cluster(
+    function: Callable[[Item], Result], items: list[Item], address: str
+) -> Iterator[Result]:
+    try:
+        import distributed
+    except ImportError:
+        raise CannotStart("a scheduler needs Dask: pip install 'quake-harness[cluster]'") from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise CannotStart(
+            f"no Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`."
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
+        except TimeoutError:
+            raise CannotStart(f"{address} has no workers. Start one with `dask worker`.") from None
+        # Submitted and not scattered, so the scheduler can send it again when a worker dies.
+        shipment = client.submit(_Shipment(function, code_fingerprint()), pure=False)
+        futures = [client.submit(_call_shipped, shipment, item, pure=False) for item in items]
+        try:
+            while futures:
+                yield futures.pop(0).result()
+        except (distributed.KilledWorker, distributed.CancelledError) as error:
+            raise RunError(
+                f"the cluster lost a task ({type(error).__name__}). Finished tasks are kept: "
+                "run again."
+            ) from None
