@@ -5,6 +5,7 @@ from scipy.special import ndtri
 
 from harness.arrays import Floats, Times
 from harness.evaluation.results import Record
+from harness.intervals import MAX_BLOCKS, check_interval_count, intervals_of
 from harness.randomness import generator_for
 from harness.scoring.bootstrap import MIN_BLOCKS_WITH_EVENTS, block_interval
 from harness.scoring.comparison import EventRates
@@ -17,9 +18,6 @@ _BLOCKS = 20
 def block_edges(span: Window, length: str | None) -> Times:
     """Blocks of `length`; else twenty, or years if those are more."""
     if length:
-        # Imported here, or every `harness score` would wait for pydantic to load.
-        from harness.experiments.windows import MAX_BLOCKS, check_interval_count, intervals_of
-
         check_interval_count([span], length, MAX_BLOCKS)
         return np.array([span.start, *(block.end for block in intervals_of(span, length))])
     count = max(_BLOCKS, round(span.years))

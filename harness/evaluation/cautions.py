@@ -8,8 +8,8 @@ from harness.catalogs.coverage import coverage_warnings
 from harness.forecasts.forecast import Forecast
 from harness.magnitudes.completeness import completeness_magnitude
 from harness.models.fixed import Fixed
-from harness.scoring.score import counted
 from harness.times import Window, short_time
+from harness.wording import counted
 
 if TYPE_CHECKING:
     from harness.evaluation.pooling import Pool

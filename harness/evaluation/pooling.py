@@ -8,10 +8,9 @@ import numpy as np
 
 from harness.arrays import Floats, Ints, Times
 from harness.catalogs.catalog import Catalog
-from harness.evaluation.reissuing import interval_of
 from harness.experiments.plan import Plan
 from harness.experiments.task import Outcome, Task
-from harness.experiments.windows import without_overlap
+from harness.intervals import interval_of, without_overlap
 from harness.scoring.comparison import EventRates
 from harness.scoring.targets import Targets
 from harness.times import DAY, Window

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from harness.arrays import Bools, Floats, Ints, Times
+from harness.arrays import Bools, Floats
 from harness.catalogs.catalog import Catalog
 from harness.forecasts.forecast import Forecast
 from harness.forecasts.summing import ForecastSum
+from harness.intervals import interval_of
 from harness.scoring.information import event_bits
 from harness.scoring.targets import Targets
 from harness.times import Window
@@ -33,11 +34,6 @@ class Issued:
     bits: Floats
     kept: dict[int, Forecast] = field(default_factory=dict)
     """Some updates, by the number of their interval."""
-
-
-def interval_of(intervals: Sequence[Window], times: Times) -> Ints:
-    """The interval that holds each time."""
-    return np.searchsorted(np.array([interval.start for interval in intervals]), times, "right") - 1
 
 
 def issued_once(

@@ -11,15 +11,11 @@ from harness.catalogs.formats.ndk import Origin
 from harness.datasets.cell_lists import listed_region
 from harness.datasets.regions import polygon_region, region_named
 from harness.errors import InputError, unknown_name
-from harness.experiments.windows import (
-    MAX_BLOCKS,
-    MAX_INTERVALS,
-    WindowSettings,
-    check_interval_count,
-)
+from harness.experiments.windows import WindowSettings
 from harness.files import PathLike
 from harness.geometry.bins import MagnitudeBins
 from harness.geometry.region import Region
+from harness.intervals import MAX_BLOCKS, MAX_INTERVALS, check_interval_count
 from harness.magnitudes.moment import GCMT_CONSTANT
 from harness.scoring.score import DEFAULT_SIMULATIONS, DEFAULT_TESTS, MAX_SIMULATIONS, checked_tests
 from harness.times import Duration, Window

@@ -13,13 +13,12 @@ from harness.datasets.catalogs import CatalogSource
 from harness.definitions.kinds.files import FileForEachPeriod
 from harness.definitions.named_models import NamedModel, load_model
 from harness.errors import InputError
-from harness.evaluation.reissuing import interval_of
 from harness.experiments.definition import Experiment
-from harness.experiments.windows import intervals_of
 from harness.files import PathLike
 from harness.forecasts.conform import shared_domain
 from harness.forecasts.forecast import Forecast
 from harness.geometry.raster import Raster
+from harness.intervals import interval_of, intervals_of
 from harness.models.fixed import Fixed
 from harness.models.repeated import Repeated
 from harness.models.request import Request

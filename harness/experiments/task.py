@@ -9,10 +9,11 @@ import numpy as np
 
 from harness.arrays import Floats
 from harness.errors import InputError
-from harness.evaluation.reissuing import Issued, interval_of, issued_once, reissued
+from harness.evaluation.reissuing import Issued, issued_once, reissued
 from harness.experiments.plan import Plan
 from harness.files import json_ready
 from harness.forecasts.forecast import Forecast
+from harness.intervals import interval_of
 from harness.models.request import TimeDependentModel
 from harness.scoring.catalog_tests import with_sampling_warning
 from harness.scoring.comparison import EventRates

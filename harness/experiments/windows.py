@@ -1,11 +1,8 @@
 """The windows of an experiment: single, consecutive, rolling or cumulative."""
 
-import math
-from collections.abc import Sequence
-from itertools import count, pairwise
+from itertools import count
 from typing import Self
 
-import numpy as np
 from pydantic import model_validator
 
 from harness.errors import InputError
@@ -13,9 +10,6 @@ from harness.times import Duration, Window
 from harness.workspace.settings import Instant, Settings
 
 MAX_WINDOWS = 20_000
-MAX_INTERVALS = 500_000
-MAX_BLOCKS = 5_000
-_HOURS_A_MONTH = 730.5
 
 
 class WindowSettings(Settings):
@@ -56,37 +50,3 @@ class WindowSettings(Settings):
                 )
             windows.append(Window(self.start if self.cumulative else opens, min(closes, self.end)))
         return windows
-
-
-def check_interval_count(windows: Sequence[Window], length: str, limit: int) -> None:
-    """Refuse, without making them, more than `limit` pieces of `length` in all the windows."""
-    step = Duration.parse(length)
-    hours = (step.microseconds / 3.6e9) or step.months * _HOURS_A_MONTH
-    total = sum((window.end - window.start) / np.timedelta64(1, "h") for window in windows)
-    if total / hours > limit:
-        raise InputError(
-            f"{total / hours:,.0f} pieces of {length} are more than the limit of {limit:,}. "
-            f"Pieces of {math.ceil(total / limit)}h would fit."
-        )
-
-
-def intervals_of(window: Window, length: str | None) -> list[Window]:
-    """A window cut into pieces of `length` from its start; the last may be shorter."""
-    if length is None:
-        return [window]
-    step, edges = Duration.parse(length), [window.start]
-    while edges[-1] < window.end:
-        edges.append(min((step * len(edges)).after(window.start), window.end))
-    return [Window(*pair) for pair in pairwise(edges)]
-
-
-def without_overlap(windows: Sequence[Window]) -> list[Window]:
-    """The windows that overall scores pool, so that no event counts twice.
-
-    From the start, it takes the longest window that opens first, then goes on from its end.
-    """
-    chosen: list[Window] = []
-    for window in sorted(windows, key=lambda window: (window.start, window.start - window.end)):
-        if not chosen or window.start >= chosen[-1].end:
-            chosen.append(window)
-    return chosen

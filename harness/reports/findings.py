@@ -1,12 +1,12 @@
 """The ranking and its meaning in plain words, for the page, the summary and the terminal."""
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 from harness.evaluation.results import Record
 from harness.scoring.comparison import GAIN_PARTS
-from harness.scoring.score import CONSISTENCY_TESTS, counted
+from harness.scoring.score import CONSISTENCY_TESTS
+from harness.wording import counted, listed
 
 RANKING_HEADER = (
     "Rank",
@@ -68,11 +68,6 @@ def interval_text(score: Record) -> str:
     if score["lower"] is None:
         return "none"
     return f"{signed(score['lower'])} to {signed(score['upper'])}"
-
-
-def listed(words: Iterable[str]) -> str:
-    *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def scope(results: dict[str, Any]) -> str:

@@ -18,9 +18,10 @@ from harness.forecasts.forecast import Forecast
 from harness.forecasts.simulated import CatalogForecast
 from harness.scoring.consistency import judge_number
 from harness.scoring.distribution import CATALOG_STEPS, sketch
-from harness.scoring.score import SIGNIFICANCE, Score, Verdict, counted
+from harness.scoring.score import SIGNIFICANCE, Score, Verdict
 from harness.scoring.second_opinion import contained
 from harness.scoring.targets import Targets
+from harness.wording import counted
 
 FUNCTIONS = {
     "N": "number_test",

@@ -9,7 +9,8 @@ from scipy.special import ndtr, stdtr, stdtrit
 
 from harness.arrays import Floats, Ints
 from harness.scoring.binary import log_odds
-from harness.scoring.score import SIGNIFICANCE, Score, Verdict, counted
+from harness.scoring.score import SIGNIFICANCE, Score, Verdict
+from harness.wording import counted
 
 ROUNDING = 1e-12  # differences of log rates below this are arithmetic, not evidence
 _FEW_FOR_NORMAL = 10

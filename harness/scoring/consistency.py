@@ -10,7 +10,7 @@ from harness.arrays import Floats
 from harness.errors import InputError
 from harness.forecasts.forecast import Forecast
 from harness.scoring.distribution import sketch
-from harness.scoring.score import MAX_SIMULATIONS, SIGNIFICANCE, Score, Verdict, counted
+from harness.scoring.score import MAX_SIMULATIONS, SIGNIFICANCE, Score, Verdict
 from harness.scoring.simulation import (
     Bins,
     RateTable,
@@ -19,6 +19,7 @@ from harness.scoring.simulation import (
     space_magnitude_bins,
 )
 from harness.scoring.targets import Targets
+from harness.wording import counted
 
 # Equal catalogs summed in another order differ in the last bits, and must still count as ties.
 TIE_TOLERANCE = 1e-11

@@ -5,8 +5,9 @@ from scipy.special import rel_entr
 
 from harness.arrays import Floats
 from harness.forecasts.forecast import Forecast
-from harness.scoring.score import Score, counted
+from harness.scoring.score import Score
 from harness.scoring.targets import Targets
+from harness.wording import counted
 
 _NOT_A_TEST = "a measure in bits, not a test: it has no quantile"
 

@@ -12,9 +12,10 @@ from harness.catalogs.coverage import covered_from
 from harness.errors import InputError
 from harness.forecasts.forecast import Forecast
 from harness.scoring.consistency import judge_number, number_test
-from harness.scoring.score import SIGNIFICANCE, Score, counted
+from harness.scoring.score import SIGNIFICANCE, Score
 from harness.scoring.targets import targets_of
 from harness.times import Window
+from harness.wording import counted
 
 MIN_WINDOWS = 5
 _FEW_WINDOWS = 20

@@ -68,8 +68,3 @@ def checked_tests(names: Iterable[str]) -> tuple[str, ...]:
     if not tests:
         raise InputError(f"no test is named. Choose among {', '.join(KNOWN_TESTS)}.")
     return tests
-
-
-def counted(count: int, noun: str = "event") -> str:
-    """A count with its noun, for notes."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

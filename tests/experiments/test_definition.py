@@ -1,6 +1,7 @@
 import pytest
 
-from harness.experiments.windows import WindowSettings, without_overlap
+from harness.experiments.windows import WindowSettings
+from harness.intervals import without_overlap
 from tests.reference import write_lines
 from tests.synthetic import write_experiment
 

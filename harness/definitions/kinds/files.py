@@ -12,10 +12,10 @@ from pydantic import field_validator
 from harness.definitions.kinds.file import FileSettings
 from harness.definitions.model_kinds import Inputs, SimulationSettings
 from harness.errors import InputError, unknown_name
-from harness.experiments.windows import intervals_of
 from harness.forecasts.conform import conform
 from harness.forecasts.forecast import Forecast
 from harness.forecasts.formats.simulations import holds_simulations, read_simulations
+from harness.intervals import intervals_of
 from harness.models.fixed import Fixed
 from harness.models.repeated import Repeated
 from harness.models.request import Model, Request

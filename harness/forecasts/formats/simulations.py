@@ -25,8 +25,9 @@ from harness.geometry.bins import MagnitudeBins
 from harness.geometry.region import Region
 from harness.models.request import Request
 from harness.progress import announce
-from harness.scoring.score import MAX_SIMULATIONS, counted
+from harness.scoring.score import MAX_SIMULATIONS
 from harness.times import TimeLike, parse_time, short_time
+from harness.wording import counted
 
 _OPENING_BYTES = 4096
 _ID_COLUMNS = ("catalog_id", "cat_id", "realization_id")

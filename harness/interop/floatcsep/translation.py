@@ -12,8 +12,8 @@ from harness.interop.floatcsep import periods
 from harness.interop.floatcsep.config import Config, Table
 from harness.interop.floatcsep.evaluations import settings_of_tests
 from harness.interop.floatcsep.models import LocalModel, credits_of, local_models, own_name
-from harness.scoring.score import counted
 from harness.times import format_time
+from harness.wording import counted
 from harness.workspace.folder import Workspace
 from harness.workspace.settings import Definition
 
