@@ -1,18 +1,27 @@
-"""The bins of catalog-based forecasts that are scored without an experiment."""
+"""Forecasts that are given as values or files, and the bins of those that are catalog-based."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from harness.datasets.regions import region_named
 from harness.errors import InputError
+from harness.files import PathLike
 from harness.forecasts.forecast import UNSTATED_DEPTHS, Forecast
 from harness.forecasts.formats.assembly import noted
-from harness.forecasts.formats.simulations import Simulations
-from harness.geometry.bins import MagnitudeBins
+from harness.forecasts.formats.files import read_forecast
+from harness.forecasts.formats.simulations import Simulations, holds_simulations, read_simulations
+from harness.geometry.bins import MagnitudeBins, checked_depths
 from harness.geometry.region import Region
+from harness.workspace.folder import Workspace
+from harness.workspace.provenance import InputFile
+
+ForecastLike = Forecast | PathLike
+Forecasts = ForecastLike | Sequence[ForecastLike] | Mapping[str, ForecastLike]
 
 
 @dataclass(frozen=True)
@@ -64,8 +73,6 @@ class Gridding:
         start: np.datetime64 | None,
         end: np.datetime64 | None,
     ) -> Forecast:
-        from harness.experiments.definition import checked_depths  # slow, and seldom needed
-
         region = region_named(self.region) if isinstance(self.region, str) else self.region
         bins = self.magnitudes
         bins = MagnitudeBins.parse(bins) if isinstance(bins, str) else bins
@@ -83,3 +90,59 @@ class Gridding:
         if depth_km == UNSTATED_DEPTHS:
             made = noted(made, "Events of any depth count. If it has a limit, give --max-depth.")
         return made
+
+
+def read_forecasts(
+    forecasts: Forecasts, inputs: list[InputFile], latitude_first: bool
+) -> dict[str, Forecast]:
+    """Gridded forecasts by name."""
+    grids = {}
+    for name, given in read_given(forecasts, inputs, latitude_first, None).items():
+        if isinstance(given, Simulations):
+            raise InputError(
+                f"{given.events.name}: this forecast is catalog-based, and a gridded one is "
+                'needed. `harness forecast` writes the mean rates of a model of the kind "files".'
+            )
+        grids[name] = given
+    return grids
+
+
+def read_given(
+    forecasts: Forecasts, inputs: list[InputFile], latitude_first: bool, simulations: int | None
+) -> dict[str, Forecast | Simulations]:
+    """Forecasts of either kind by name. Their files are added to `inputs`."""
+    if isinstance(forecasts, Forecast | str | os.PathLike):
+        forecasts = [forecasts]
+    if not isinstance(forecasts, Mapping | Sequence):
+        raise InputError(
+            f"a {type(forecasts).__name__} is not a forecast, a path or a list of them. Turn one "
+            "of pyCSEP's into ours with Forecast.from_pycsep."
+        )
+    if not isinstance(forecasts, Mapping):
+        forecasts = dict(zip(_names(forecasts), forecasts, strict=True))
+    if not forecasts:
+        raise InputError("no forecast is given.")
+    models: dict[str, Forecast | Simulations] = {}
+    for name, given in forecasts.items():
+        if isinstance(given, Forecast):
+            models[name] = given
+            continue
+        path = Workspace.at().input_file(given)
+        if holds_simulations(path):
+            models[name] = read_simulations(path, simulations)
+        else:
+            models[name] = read_forecast(path, latitude_first=latitude_first)
+        inputs.append(InputFile.of(f"model {name}", path))
+    return models
+
+
+def _names(forecasts: Sequence[ForecastLike]) -> list[str]:
+    """File names without endings; where two are alike, their folders' names or their places."""
+    paths = [Path("forecast" if isinstance(given, Forecast) else given) for given in forecasts]
+    stems = [Path(path.name.removesuffix(".gz")).stem for path in paths]
+    for names in (stems, [path.parent.name for path in paths]):
+        if all(names) and len(set(names)) == len(names):
+            return names
+    return [
+        stem if stems.count(stem) == 1 else f"{stem}-{place}" for place, stem in enumerate(stems, 1)
+    ]

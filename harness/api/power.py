@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from harness.api.direct_comparisons import shared_pair
-from harness.api.scoring import Forecasts, read_forecasts
+from harness.api.given_forecasts import Forecasts, read_forecasts
 from harness.errors import InputError
-from harness.evaluation.results import RESULTS_FORMAT, Record
+from harness.evaluation.contest import on_common_bins
+from harness.evaluation.results import RESULTS_FORMAT
 from harness.files import json_ready
 from harness.progress import tracked
 from harness.scoring.power import TESTS_WITH_POWER, Contest
@@ -45,7 +45,7 @@ def power(
         raise InputError(f"power needs two forecasts, not {len(models)}.")
     warnings = [f"{name}: {text}" for name, model in models.items() for text in model.warnings]
     first, second = models
-    pair = dict(zip(models, shared_pair(first, second, models, warnings), strict=True))
+    pair = on_common_bins(models, warnings)
     for name, forecast in pair.items():
         if not 1 / _MOST_EVENTS < forecast.total * periods < _MOST_EVENTS:
             raise InputError(
@@ -112,7 +112,7 @@ def _periods(forecast_years: float | None, years: float | None) -> float:
 
 def _of_test(
     contest: Contest, test: str, periods: float, wanted: float, forecast_years: float | None
-) -> Record:
+) -> dict[str, object]:
     notes, method, blind = [], contest.method(test, periods), contest.is_blind(test)
     now = contest.power(test, periods)
     needed = np.nan if blind else contest.periods_needed(test, wanted)

@@ -1,17 +1,19 @@
-"""The public calls that span layers: run an experiment, draw its report, verify it, export it."""
+"""Run an experiment, draw its report, verify it, export it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from harness.errors import InputError
+from harness.evaluation.records import Document
 from harness.evaluation.results import RESULTS_FORMAT, Results
-from harness.experiments.plan import Plan, plan_experiment
+from harness.experiments.plan import Plan
 from harness.experiments.runner import run_plan
 from harness.experiments.verification import verify_results
 from harness.files import PathLike, read_json
 from harness.interop.exporting import export_results
+from harness.interop.planning import plan_experiment, plan_tables
 from harness.workspace.execution import Executor
 from harness.workspace.folder import Workspace
 from harness.workspace.staging import staging
@@ -46,7 +48,7 @@ def run_experiment(
         for name, sha256 in _earlier_forecasts(folder, plan).items():
             if name not in current:
                 stage.retire(Path(name), sha256)
-    return results.document
+    return dict(results.document)
 
 
 def write_report(results: PathLike, *, workspace: PathLike | None = None) -> Path:
@@ -82,7 +84,7 @@ def verify(
         workspace = folder.resolve().parents[1]
     place, executor = Workspace.at(workspace, allow_programs), Executor(workers, scheduler)
     with _trusting(folder / "results.json"):
-        return verify_results(Results.load(folder).document, place, executor)
+        return verify_results(Results.load(folder).document, place, executor, plan_tables)
 
 
 def export_to_pycsep(
@@ -93,7 +95,7 @@ def export_to_pycsep(
     `results` is what a run or `score` returned, a JSON file of it, or a run's folder or name.
     """
     if isinstance(results, dict):
-        return export_results(results, Path(folder))
+        return export_results(cast(Document, results), Path(folder))
     path = Path(results)
     path = path if path.is_file() else _results_folder(results, workspace) / "results.json"
     saved = read_json(path)
@@ -102,16 +104,15 @@ def export_to_pycsep(
     ):
         raise InputError(f"{path}: not the results of this release's `run` or `score --json`.")
     with _trusting(path):
-        return export_results(saved, Path(folder))
+        return export_results(cast(Document, saved), Path(folder))
 
 
 def _earlier_forecasts(folder: Path, plan: Plan) -> dict[str, str]:
     """The last run's files for windows that the experiment no longer has, with their hashes."""
     labels = {window.label for window in plan.windows}
     try:
-        files = {
-            f["file"]: f["sha256"] for f in Results.load(folder).document["forecasts"] if f["file"]
-        }
+        earlier = Results.load(folder).document["forecasts"]
+        files = {f["file"]: f["sha256"] for f in earlier if f["file"] and f["sha256"]}
         return {
             name: sha256
             for name, sha256 in files.items()

@@ -1,31 +1,29 @@
 """Scoring finished forecasts against a catalog, with no experiment."""
 
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from harness.api.direct_comparisons import Blocks, Engine, Job
-from harness.api.given_forecasts import Gridding
+from harness.api.given_forecasts import Forecasts, Gridding, read_given
 from harness.catalogs.catalog import Catalog
 from harness.catalogs.formats.ndk import Origin
 from harness.datasets.catalogs import CatalogNames, CatalogSource
+from harness.datasets.registry import Dataset
 from harness.errors import InputError, unknown_name
-from harness.evaluation.cautions import catalog_warnings, once_each
-from harness.evaluation.results import RESULTS_FORMAT, Record
-from harness.files import PathLike, json_ready
+from harness.evaluation.contest import OnOwnGrids
+from harness.evaluation.gathering import Context, catalog_heading, evaluate
+from harness.evaluation.pooling import Pool
+from harness.evaluation.records import Account, Heading
+from harness.evaluation.results import Results
+from harness.evaluation.trial import Engine, Rules, Trial
+from harness.files import PathLike, json_ready, read_json
 from harness.forecasts.forecast import Forecast
-from harness.forecasts.formats.files import read_forecast
-from harness.forecasts.formats.simulations import Simulations, holds_simulations, read_simulations
+from harness.forecasts.formats.simulations import Simulations
 from harness.forecasts.simulated import CatalogForecast
 from harness.geometry.bins import MagnitudeBins
 from harness.geometry.region import Region
-from harness.progress import tracked
-from harness.scoring.catalog_tests import with_sampling_warning
-from harness.scoring.multiplicity import correct_scores
-from harness.scoring.overdispersion import CountVariance
 from harness.scoring.score import (
     CATALOG_ONLY_TESTS,
     COMPARISON_TESTS,
@@ -33,14 +31,9 @@ from harness.scoring.score import (
     DEFAULT_TESTS,
     checked_tests,
 )
-from harness.scoring.suite import score_alone
-from harness.scoring.targets import Targets, targets_of
-from harness.times import TimeLike, Window, format_time, parse_time
-from harness.workspace.folder import Workspace
+from harness.times import DAY, TimeLike, Window, format_time, parse_time
+from harness.wording import listed
 from harness.workspace.provenance import InputFile, provenance
-
-ForecastLike = Forecast | PathLike
-Forecasts = ForecastLike | Sequence[ForecastLike] | Mapping[str, ForecastLike]
 
 
 def score(
@@ -63,6 +56,7 @@ def score(
     depth_km: tuple[float, float] | None = None,
     forecast_simulations: int | None = None,
     pseudo_events: float | None = None,
+    report: PathLike | None = None,
 ) -> dict[str, Any]:
     """Test forecasts, given as values or files, and return what `harness score --json` prints.
 
@@ -71,8 +65,8 @@ def score(
     then they are scaled to the time from `start` to `end`. `variance` is that of the count, for
     NBD; `block` is the length of the blocks of time that are resampled, or followed in turn.
 
-    The last five arguments are for catalog-based files, whose bins are by default those of the
-    first gridded forecast.
+    `region` and the four arguments after it are for catalog-based files, whose bins are by default
+    those of the first gridded forecast. `report` is a folder for the same page as a run's.
     """
     if engine not in ("harness", "pycsep"):
         raise unknown_name("engine", engine, ["harness", "pycsep"])
@@ -80,36 +74,25 @@ def score(
     opens, closes = (None if time is None else parse_time(time) for time in (start, end))
     window = None if opens is None or closes is None else Window(opens, closes)
     _check_options(chosen, window, variance, block)
+    if report is not None:
+        _check_folder(Path(report))
     factor = _scale(window, forecast_years)
     inputs: list[InputFile] = []
-    given = _read(forecasts, inputs, latitude_first, forecast_simulations)
+    given = read_given(forecasts, inputs, latitude_first, forecast_simulations)
     gridding = Gridding(region, magnitudes, depth_km, forecast_simulations, pseudo_events)
     models = gridding.applied(given, factor, opens, closes)
     if not tests and any(isinstance(forecast, Simulations) for forecast in given.values()):
         chosen += CATALOG_ONLY_TESTS
-    events, complete_from = _events(catalog, origin, inputs)
-    warnings = _unusable(chosen if tests else (), len(models))
-    blocks = Blocks.of(window, block) if window else None
-    job = Job(models, events, opens, closes, blocks, engine, seed, warnings)
-    baseline, records, accounts = next(iter(models)), [], []
-    comparisons = [test for test in chosen if test in COMPARISON_TESTS]
-    for name in tracked(list(models), lambda name: f"Scoring {name}"):
-        forecast = models[name]
-        targets = targets_of(forecast, events, opens, closes)
-        spread = None if variance is None else CountVariance.given(variance)
-        if window and spread is None and "NBD" in chosen:
-            spread = CountVariance.before(window, forecast, events, complete_from)
-        label = window.label if window else ""
-        scores = score_alone(forecast, targets, chosen, simulations, seed, label, spread)
-        records += job.records(name, scores, [forecast], targets)
-        accounts.append(_account(name, forecast, targets))
-        warnings += [f"{name}: {warning}" for warning in with_sampling_warning(forecast, targets)]
-        warnings += catalog_warnings(events, forecast, window)
-        if name != baseline and comparisons:
-            records += job.compared(name, baseline, comparisons)
-    correct_scores(records)
-    pairs = job.pairs(chosen) if "Pairs" in chosen else []
-    steps = job.sequential() if "Sequential" in chosen else []
+    events, dataset = _events(catalog, origin, inputs)
+    warnings = _unusable(chosen if tests else (), len(models)) + _open_ends(opens, closes)
+    trial = Trial(
+        next(iter(models.values())),
+        events,
+        [window or _period_held(events, opens, closes)],
+        Rules(chosen, simulations, seed, variance, block, engine),
+        parse_time(dataset.complete_from) if dataset and dataset.complete_from else None,
+        open_ended=window is None,
+    )
     settings = {
         "start": None if opens is None else format_time(opens),
         "end": None if closes is None else format_time(closes),
@@ -123,17 +106,56 @@ def score(
         "block": block,
         **gridding.settings(),
     }
-    return json_ready(
-        {
-            "format": RESULTS_FORMAT,
-            "provenance": provenance(settings, inputs, seed),
-            "scores": records,
-            "pairs": pairs,
-            "sequential": steps,
-            "events": accounts,
-            "warnings": once_each([*warnings, *_open_ends(opens, closes)]),
-        }
+    context = Context(
+        Heading(name="score", title=f"Scores of {listed(models)}", description=None),
+        catalog_heading(events.name or "given in Python", dataset),
+        provenance(settings, inputs, seed),
+        {},
+        warnings,
     )
+    contest = OnOwnGrids(models, trial)
+    results = evaluate(contest, context)
+    results.document["events"] = [
+        _account(name, f, contest.pool(name)) for name, f in models.items()
+    ]
+    if report is not None:
+        _write(results, Path(report))
+    returned = json_ready(results.document)
+    for record in (*returned["scores"], *returned["pairs"]):
+        record.update(window_start=settings["start"], window_end=settings["end"])
+    return returned
+
+
+def _period_held(
+    events: Catalog, opens: np.datetime64 | None, closes: np.datetime64 | None
+) -> Window:
+    """A period with an end missing, closed by whole days around the catalog's events."""
+    times = [*events.time[:1], *events.time[-1:], *(t for t in (opens, closes) if t is not None)]
+    days = np.array(times or [0], "datetime64[us]").astype("datetime64[D]")
+    first = days.min() - DAY * int(closes is not None and days.min() >= closes)
+    return Window(first if opens is None else opens, days.max() + DAY if closes is None else closes)
+
+
+def _check_folder(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: a report needs a folder, and this is a file.")
+    if (earlier := folder / "results.json").is_file():
+        saved = read_json(earlier)
+        if not (isinstance(saved, dict) and "events" in saved):
+            raise InputError(
+                f"{folder}: it holds other results, which would be lost. Choose another."
+            )
+
+
+def _write(results: Results, folder: Path) -> None:
+    from harness.reports.page import write_pages  # scores alone need no Matplotlib
+
+    if not results.document["ranking"]:
+        raise InputError(
+            "the forecasts share no bin, so no one report holds them. Score each alone."
+        )
+    results.save(folder)
+    write_pages(results, folder)
 
 
 def _check_options(
@@ -172,19 +194,20 @@ def _open_ends(opens: np.datetime64 | None, closes: np.datetime64 | None) -> lis
     ]
 
 
-def _account(name: str, forecast: Forecast, targets: Targets) -> Record:
-    """The events that a forecast was scored on, and those that it was not."""
-    first, last = map(format_time, targets.events.time[[0, -1]]) if len(targets) else (None, None)
-    dropped = targets.events.dropped
-    return {
-        "model": name,
-        "targets": len(targets),
-        "first": first,
-        "last": last,
-        "dropped": dropped,
-        "min_magnitude": forecast.magnitudes.minimum,
-        **({"simulated": forecast.details} if isinstance(forecast, CatalogForecast) else {}),
-    }
+def _account(name: str, forecast: Forecast, alone: Pool) -> Account:
+    events = alone.trial.targets(alone.span).events
+    first, last = map(format_time, events.time[[0, -1]]) if len(events) else (None, None)
+    account = Account(
+        model=name,
+        targets=len(events),
+        first=first,
+        last=last,
+        dropped=dict(events.dropped),
+        min_magnitude=forecast.magnitudes.minimum,
+    )
+    if isinstance(forecast, CatalogForecast):
+        account["simulated"] = dict(forecast.details)
+    return account
 
 
 def _scale(window: Window | None, forecast_years: float | None) -> float:
@@ -197,69 +220,12 @@ def _scale(window: Window | None, forecast_years: float | None) -> float:
     return window.years / forecast_years
 
 
-def read_forecasts(
-    forecasts: Forecasts, inputs: list[InputFile], latitude_first: bool
-) -> dict[str, Forecast]:
-    """Gridded forecasts by name."""
-    grids = {}
-    for name, given in _read(forecasts, inputs, latitude_first, None).items():
-        if isinstance(given, Simulations):
-            raise InputError(
-                f"{given.events.name}: this forecast is catalog-based, and a gridded one is "
-                'needed. `harness forecast` writes the mean rates of a model of the kind "files".'
-            )
-        grids[name] = given
-    return grids
-
-
-def _read(
-    forecasts: Forecasts, inputs: list[InputFile], latitude_first: bool, simulations: int | None
-) -> dict[str, Forecast | Simulations]:
-    if isinstance(forecasts, Forecast | str | os.PathLike):
-        forecasts = [forecasts]
-    if not isinstance(forecasts, Mapping | Sequence):
-        raise InputError(
-            f"a {type(forecasts).__name__} is not a forecast, a path or a list of them. Turn one "
-            "of pyCSEP's into ours with Forecast.from_pycsep."
-        )
-    if not isinstance(forecasts, Mapping):
-        forecasts = dict(zip(_names(forecasts), forecasts, strict=True))
-    if not forecasts:
-        raise InputError("no forecast is given.")
-    models: dict[str, Forecast | Simulations] = {}
-    for name, given in forecasts.items():
-        if isinstance(given, Forecast):
-            models[name] = given
-            continue
-        path = Workspace.at().input_file(given)
-        if holds_simulations(path):
-            models[name] = read_simulations(path, simulations)
-        else:
-            models[name] = read_forecast(path, latitude_first=latitude_first)
-        inputs.append(InputFile.of(f"model {name}", path))
-    return models
-
-
-def _names(forecasts: Sequence[ForecastLike]) -> list[str]:
-    """File names without endings; where two are alike, their folders' names or their places."""
-    paths = [Path("forecast" if isinstance(given, Forecast) else given) for given in forecasts]
-    stems = [Path(path.name.removesuffix(".gz")).stem for path in paths]
-    for names in (stems, [path.parent.name for path in paths]):
-        if all(names) and len(set(names)) == len(names):
-            return names
-    return [
-        stem if stems.count(stem) == 1 else f"{stem}-{place}" for place, stem in enumerate(stems, 1)
-    ]
-
-
 def _events(
     catalog: Catalog | CatalogNames, origin: Origin, inputs: list[InputFile]
-) -> tuple[Catalog, np.datetime64 | None]:
-    """The events, and the date from which a named data set is steady."""
+) -> tuple[Catalog, Dataset | None]:
     if isinstance(catalog, Catalog):
         return catalog, None
     source = CatalogSource.find(catalog)
     events = source.read(origin)
     inputs += [InputFile.of("catalog", path) for path in source.files]
-    steady = source.dataset.complete_from if source.dataset else None
-    return events, parse_time(steady) if steady else None
+    return events, source.dataset

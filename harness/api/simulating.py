@@ -5,21 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harness.api.issuing import prepare
 from harness.arrays import Ints
-from harness.catalogs.formats.ndk import Origin
-from harness.datasets.catalogs import CatalogNames
+from harness.definitions.model_kinds import NamedModel
 from harness.errors import InputError
 from harness.files import PathLike
 from harness.forecasts.forecast import Forecast
 from harness.forecasts.formats import catalog_csv
-from harness.magnitudes.moment import GCMT_CONSTANT
 from harness.models.branching.forecasting import Branching
 from harness.models.branching.simulation import Simulations
+from harness.models.request import Request
 from harness.progress import tracked
 from harness.randomness import generator_for
 from harness.scoring.score import MAX_SIMULATIONS
-from harness.times import TimeLike
 
 _EVENTS_A_BATCH = 300_000
 _MAX_EVENTS_DRAWN = 2e9  # about an hour
@@ -34,40 +31,11 @@ class Simulated:
 
 
 def simulate_forecast(
-    model: PathLike,
-    region: str,
-    start: TimeLike,
-    end: TimeLike,
-    file: PathLike,
-    *,
-    simulations: int = 1000,
-    seed: int = 1,
-    catalog: CatalogNames = "gcmt-bundled",
-    magnitudes: str = "4.95:8.95:0.1",
-    depth_km: tuple[float, float] | None = None,
-    history_start: TimeLike | None = None,
-    magnitude_constant: float = GCMT_CONSTANT,
-    origin: Origin = "centroid",
-    workspace: PathLike | None = None,
-    allow_programs: bool = False,
+    named: NamedModel, request: Request, file: PathLike, simulations: int, seed: int
 ) -> Simulated:
     """Write simulations of a branching model: the events that fall in the bins of its forecast."""
     if not 1 <= simulations <= MAX_SIMULATIONS:
         raise InputError(f"simulations must be 1 to {MAX_SIMULATIONS:,}, not {simulations:,}.")
-    named, request = prepare(
-        model,
-        region,
-        start,
-        end,
-        catalog,
-        magnitudes,
-        depth_km,
-        history_start,
-        magnitude_constant,
-        origin,
-        workspace,
-        allow_programs,
-    )
     window, bins, depths = request.window, request.magnitudes, request.depth_km
     rng = generator_for(seed, "catalogs", window.label)
     if not isinstance(named.model, Branching):

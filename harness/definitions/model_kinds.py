@@ -1,29 +1,27 @@
-"""What the settings of all kinds of model share, and the kinds by name.
+"""What the settings of all kinds of model share, and a model once it is built.
 
 Models read no files. A kind's `build` reads them through `Inputs`, which records their hashes.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from pathlib import Path
-from pkgutil import iter_modules
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from harness.datasets.store import dataset_files
-from harness.definitions import kinds
+from harness.errors import InputError
 from harness.files import PathLike
-from harness.models.request import Model
+from harness.forecasts.forecast import Forecast
+from harness.models.request import Model, Request
 from harness.times import Window
 from harness.workspace.folder import Workspace
 from harness.workspace.provenance import InputFile
 from harness.workspace.settings import Instant, Settings
 
 if TYPE_CHECKING:
-    from harness.definitions.named_models import NamedModel
     from harness.models.activity import ActivityRule
     from harness.tectonics.zones.partition import Zones
 
@@ -102,8 +100,42 @@ class ActivitySettings(ModelSettings):
         return ActivityRule(self.beta, self.corner_magnitude, self.completeness_magnitude)
 
 
-KINDS = tuple(module.name for module in iter_modules(kinds.__path__))
+@dataclass(frozen=True)
+class NamedModel:
+    name: str
+    settings: ModelSettings
+    model: Model
+    inputs: tuple[InputFile, ...]
+    components: tuple["NamedModel", ...] = ()
+    definition_file: Path | None = None
+    stated_dates: tuple[np.datetime64, ...] = ()
 
+    @property
+    def inputs_date(self) -> np.datetime64 | None:
+        """The newest that it, or any model inside it, declares."""
+        dates = [self.settings.inputs_date, *self.stated_dates]
+        dates += [part.inputs_date for part in self.components]
+        return max((date for date in dates if date is not None), default=None)
 
-def settings_of_kind(kind: str) -> type[ModelSettings]:
-    return import_module(f"{kinds.__name__}.{kind}").SETTINGS
+    @property
+    def identity(self) -> list[Any]:
+        """All that its forecasts depend on, beside the request."""
+        return [
+            self.settings.model_dump(mode="json", exclude={"description", "inputs_date"}),
+            [file.sha256 for file in self.inputs],
+            [part.identity for part in self.components],
+        ]
+
+    def with_components(self) -> list["NamedModel"]:
+        return [self, *(inner for part in self.components for inner in part.with_components())]
+
+    def forecast(self, request: Request) -> Forecast:
+        try:
+            return self.model.forecast(request)
+        except InputError as error:
+            raise InputError(f"model {self.name!r}: {error}") from None
+
+    def has_hindsight(self, window: Window) -> bool:
+        """Whether an input other than the catalog is newer than the window's start."""
+        newest = self.inputs_date
+        return newest is not None and bool(window.start < newest)

@@ -1,63 +1,25 @@
 """Models by name: from an experiment's own tables, the workspace or the bundled files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 from typing import Any
 
-import numpy as np
-
-from harness.definitions.model_kinds import KINDS, Inputs, ModelSettings, settings_of_kind
+from harness.definitions import kinds
+from harness.definitions.model_kinds import Inputs, ModelSettings, NamedModel
 from harness.definitions.own_models import installed_models
 from harness.errors import InputError, unknown_name
 from harness.files import PathLike
-from harness.forecasts.forecast import Forecast
-from harness.models.request import Model, Request
 from harness.times import Window
 from harness.workspace.folder import Workspace
-from harness.workspace.provenance import InputFile
 from harness.workspace.settings import Definition
 
+KINDS = tuple(module.name for module in iter_modules(kinds.__path__))
 
-@dataclass(frozen=True)
-class NamedModel:
-    name: str
-    settings: ModelSettings
-    model: Model
-    inputs: tuple[InputFile, ...]
-    components: tuple["NamedModel", ...] = ()
-    definition_file: Path | None = None
-    stated_dates: tuple[np.datetime64, ...] = ()
 
-    @property
-    def inputs_date(self) -> np.datetime64 | None:
-        """The newest that it, or any model inside it, declares."""
-        dates = [self.settings.inputs_date, *self.stated_dates]
-        dates += [part.inputs_date for part in self.components]
-        return max((date for date in dates if date is not None), default=None)
-
-    @property
-    def identity(self) -> list[Any]:
-        """All that its forecasts depend on, beside the request."""
-        return [
-            self.settings.model_dump(mode="json", exclude={"description", "inputs_date"}),
-            [file.sha256 for file in self.inputs],
-            [part.identity for part in self.components],
-        ]
-
-    def with_components(self) -> list["NamedModel"]:
-        return [self, *(inner for part in self.components for inner in part.with_components())]
-
-    def forecast(self, request: Request) -> Forecast:
-        try:
-            return self.model.forecast(request)
-        except InputError as error:
-            raise InputError(f"model {self.name!r}: {error}") from None
-
-    def has_hindsight(self, window: Window) -> bool:
-        """Whether an input other than the catalog is newer than the window's start."""
-        newest = self.inputs_date
-        return newest is not None and bool(window.start < newest)
+def _settings_of_kind(kind: str) -> type[ModelSettings]:
+    return import_module(f"{kinds.__name__}.{kind}").SETTINGS
 
 
 def load_model(
@@ -128,4 +90,4 @@ def _settings(source: Definition, table: dict[str, Any], within: tuple[str, ...]
     kind = str(table["kind"])
     if kind not in KINDS:
         raise source.error([*within, "kind"], str(unknown_name("kind", kind, KINDS)))
-    return source.validated(settings_of_kind(kind), table, within)
+    return source.validated(_settings_of_kind(kind), table, within)

@@ -1,32 +1,43 @@
-"""Windows that do not overlap, taken together as one held-out period."""
+"""Models in one trial, whose windows that do not overlap are taken as one held-out period."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal, cast
 
 import numpy as np
 
 from harness.arrays import Floats, Ints, Times
 from harness.catalogs.catalog import Catalog
-from harness.experiments.plan import Plan
-from harness.experiments.task import Outcome, Task
+from harness.evaluation.outcome import Outcome
+from harness.evaluation.trial import Trial, period_of
 from harness.intervals import interval_of, without_overlap
 from harness.scoring.comparison import EventRates
+from harness.scoring.records import ScoreRecord, WindowScore
+from harness.scoring.second_opinion import rescored
+from harness.scoring.suite import score_against
 from harness.scoring.targets import Targets
 from harness.times import DAY, Window
 
 
+def window_score(model: str, window: Window, score: ScoreRecord) -> WindowScore:
+    """A score's values, with whose they are and for when."""
+    return cast(WindowScore, {"model": model, **period_of(window), **score})
+
+
 @dataclass(frozen=True, eq=False)
 class Pool:
-    plan: Plan
-    outcomes: Mapping[Task, Outcome]
-    models: tuple[str, ...]
-    """Those that finished every window."""
-    baseline: str
+    trial: Trial
+    outcomes: Mapping[str, Mapping[Window, Outcome]]
+    """By model, for every window."""
+
+    @property
+    def models(self) -> list[str]:
+        return list(self.outcomes)
 
     @cached_property
     def windows(self) -> list[Window]:
-        return without_overlap(self.plan.windows)
+        return without_overlap(self.trial.windows)
 
     @property
     def span(self) -> Window:
@@ -34,11 +45,11 @@ class Pool:
 
     @cached_property
     def intervals(self) -> list[Window]:
-        return [interval for window in self.windows for interval in self.plan.intervals(window)]
+        return [interval for window in self.windows for interval in self.trial.intervals(window)]
 
     @cached_property
     def targets(self) -> Targets:
-        parts = [self.plan.targets(window) for window in self.windows]
+        parts = [self.trial.targets(window) for window in self.windows]
         return Targets(
             Catalog.merge([part.events for part in parts]),
             np.concatenate([part.cells for part in parts]),
@@ -50,13 +61,13 @@ class Pool:
         return interval_of(self.intervals, self.targets.events.time)
 
     def parts(self, model: str) -> list[Outcome]:
-        return [self.outcomes[Task(model, window)] for window in self.windows]
+        return [self.outcomes[model][window] for window in self.windows]
 
-    def joined(self, model: str, array: str) -> Floats:
+    def joined(self, model: str, array: Literal["bits", "expected"]) -> Floats:
         """An array by target or by interval, over all windows."""
         return np.concatenate([part.arrays[array] for part in self.parts(model)])
 
-    def summed(self, model: str, array: str) -> Floats:
+    def summed(self, model: str, array: Literal["zones", "pixels"]) -> Floats:
         """An array by zone or by pixel, over all windows."""
         return np.sum([part.arrays[array] for part in self.parts(model)], axis=0)
 
@@ -75,3 +86,17 @@ class Pool:
         ends = np.array([(interval.start, interval.end) for interval in self.intervals]).ravel()
         running = np.append(0, np.cumsum(self.joined(model, "expected")))
         return np.interp((times - ends[0]) / DAY, (ends - ends[0]) / DAY, running.repeat(2)[1:-1])
+
+    def compare(
+        self, model: str, baseline: str, tests: Sequence[str], window: Window | None = None
+    ) -> list[ScoreRecord]:
+        """The comparisons among `tests`, in one window or over all that are pooled."""
+        if window is None:
+            scores = score_against(self.rates(model), self.rates(baseline), tests)
+        else:
+            sides = self.outcomes[model][window], self.outcomes[baseline][window]
+            scores = score_against(sides[0].rates, sides[1].rates, tests)
+            if forecasts := [side.forecast for side in sides if side.forecast]:
+                targets = self.trial.targets(window)
+                scores = rescored(scores, forecasts, targets, self.trial.rules.seed)
+        return [{**score.record(), "baseline": baseline} for score in scores]

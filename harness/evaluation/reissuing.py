@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,12 +10,10 @@ from harness.catalogs.catalog import Catalog
 from harness.forecasts.forecast import Forecast
 from harness.forecasts.summing import ForecastSum
 from harness.intervals import interval_of
+from harness.models.request import Updater
 from harness.scoring.information import event_bits
 from harness.scoring.targets import Targets
 from harness.times import Window
-
-if TYPE_CHECKING:
-    from harness.models.request import Updater
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +46,7 @@ def issued_once(
 
 
 def reissued(
-    updater: "Updater",
+    updater: Updater,
     intervals: Sequence[Window],
     catalog: Catalog,
     targets: Targets,

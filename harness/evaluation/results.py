@@ -4,20 +4,19 @@ import csv
 import hashlib
 import io
 import zipfile
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from harness.arrays import Floats
 from harness.errors import InputError, unknown_format
+from harness.evaluation.records import Document
 from harness.files import json_text, read_json, replacing, spreadsheet_safe, write_text
-from harness.times import format_time
+from harness.scoring.records import WindowScore
 
 RESULTS_FORMAT = 1
-Record = dict[str, Any]
 
 _CSV_COLUMNS = [
     "model",
@@ -44,26 +43,9 @@ _CSV_COLUMNS = [
 _REPORT_KEYS = ("experiment", "catalog", "windows", "models", "forecasts", "targets", "ranking")
 
 
-def score_record(
-    model: str,
-    start: np.datetime64 | None,
-    end: np.datetime64 | None,
-    score: Mapping[str, Any],
-    baseline: str | None = None,
-) -> Record:
-    """A score's values, with whose they are and for when."""
-    return {
-        "model": model,
-        "window_start": None if start is None else format_time(start),
-        "window_end": None if end is None else format_time(end),
-        **score,
-        **({"baseline": baseline} if baseline else {}),
-    }
-
-
 @dataclass(frozen=True)
 class Results:
-    document: dict[str, Any]
+    document: Document
     maps: dict[str, Floats]
     """`lon_edges`, `lat_edges`, `area_km2`, and `expected_N` for the Nth model, by pixel.
 
@@ -90,25 +72,26 @@ class Results:
         if document["format"] != RESULTS_FORMAT:
             raise unknown_format(path, document["format"], RESULTS_FORMAT)
         if missing := [key for key in _REPORT_KEYS if key not in document]:
-            raise InputError(f"{path}: no {missing[0]!r}. Reports are drawn from `harness run`.")
+            raise InputError(f"{path}: no {missing[0]!r}. Run or score again, to draw a report.")
+        saved = cast(Document, document)
         try:
             with np.load(folder / "maps.npz", allow_pickle=False) as stored:
                 maps = dict(stored)
             # Maps left by another run would be drawn under the wrong names.
-            return cls(document, maps if maps.pop("run", None) == _run_mark(document) else {})
+            return cls(saved, maps if maps.pop("run", None) == _run_mark(saved) else {})
         except FileNotFoundError:
-            return cls(document, {})
+            return cls(saved, {})
         except (OSError, ValueError, EOFError, zipfile.BadZipFile):
             raise InputError(
                 f"{folder / 'maps.npz'}: damaged. Run the experiment again, or delete the file."
             ) from None
 
 
-def _run_mark(document: dict[str, Any]) -> str:
+def _run_mark(document: Document) -> str:
     return hashlib.sha256(json_text(document["provenance"]).encode()).hexdigest()
 
 
-def _csv(scores: list[Record]) -> str:
+def _csv(scores: list[WindowScore]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_CSV_COLUMNS)

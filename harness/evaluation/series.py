@@ -1,51 +1,91 @@
-"""An experiment's comparisons of all pairs of models, and its scores window after window."""
+"""Scores window by window: of each model, of all pairs, and as running sums."""
 
-from itertools import combinations
+from collections.abc import Sequence
+from itertools import combinations, pairwise
 
-from harness.evaluation.pooling import Pool
-from harness.evaluation.results import Record, score_record
-from harness.experiments.task import Task
+import numpy as np
+
+from harness.evaluation.blocks import block_edges, with_bootstrap
+from harness.evaluation.contest import Contest
+from harness.evaluation.pooling import Pool, window_score
+from harness.evaluation.trial import Trial
 from harness.scoring.comparison import EventRates
 from harness.scoring.multiplicity import correct_scores
+from harness.scoring.records import Step, WindowScore
+from harness.scoring.score import COMPARISON_TESTS
 from harness.scoring.sequential import sequential
-from harness.scoring.suite import pair_tests, score_against
+from harness.scoring.simulation import ordinals
+from harness.scoring.suite import pair_tests
 from harness.times import Window
 
 
-def _by_window(pool: Pool) -> dict[str, dict[Window, EventRates]]:
-    return {
-        model: {window: pool.outcomes[Task(model, window)].rates for window in pool.plan.windows}
-        for model in pool.models
-    }
-
-
-def pair_scores(pool: Pool) -> list[Record]:
-    """Each model against each earlier one: over the pooled windows, then in each window."""
-    if "Pairs" not in pool.plan.experiment.tests:
-        return []
-    pooled = {model: {pool.span: pool.rates(model)} for model in pool.models}
-    return [*_pairs(pool, pooled, True), *_pairs(pool, _by_window(pool), False)]
-
-
-def _pairs(pool: Pool, rates: dict[str, dict[Window, EventRates]], pooled: bool) -> list[Record]:
-    tests = pair_tests(pool.plan.experiment.tests)
-    records = [
-        {**score_record(model, window.start, window.end, score.record(), other), "pooled": pooled}
-        for other, model in combinations(pool.models, 2)
-        for window, own in rates[model].items()
-        for score in score_against(own, rates[other][window], tests)
-    ]
+def window_scores(contest: Contest, trial: Trial) -> list[WindowScore]:
+    """Each model's own tests, and its comparisons with the baseline."""
+    records, comparisons = [], [test for test in trial.rules.tests if test in COMPARISON_TESTS]
+    for window in trial.windows:
+        for model in contest.models:
+            own = contest.pool(model).outcomes[model][window].scores
+            records += [window_score(model, window, score) for score in own]
+            if model != contest.baseline and comparisons:
+                records += _compared(contest, model, contest.baseline, comparisons, window)
     correct_scores(records)
     return records
 
 
-def sequential_scores(pool: Pool) -> list[Record]:
-    if "Sequential" not in pool.plan.experiment.tests:
+def pair_scores(contest: Contest, trial: Trial) -> list[WindowScore]:
+    """Each model against each earlier one: over the pooled windows, then in each window."""
+    if "Pairs" not in trial.rules.tests:
         return []
-    rates, records = _by_window(pool), []
-    for model in pool.models:
-        compared = model != pool.baseline
-        owner = {"model": model, **({"baseline": pool.baseline} if compared else {})}
-        steps = sequential(rates[model], rates[pool.baseline] if compared else None)
-        records += [owner | step for step in steps]
-    return records
+    tests = pair_tests(trial.rules.tests)
+    pooled: list[WindowScore] = []
+    by_window: list[WindowScore] = []
+    for other, model in combinations(contest.models, 2):
+        if not contest.one_period:
+            pool = contest.pool(model, other)
+            scores = pool.compare(model, other, tests)
+            pooled += [{**window_score(model, pool.span, s), "pooled": True} for s in scores]
+        for window in trial.windows:
+            records = _compared(contest, model, other, tests, window)
+            by_window += [{**record, "pooled": False} for record in records]
+    correct_scores(pooled)
+    correct_scores(by_window)
+    return pooled + by_window
+
+
+def _compared(
+    contest: Contest, model: str, baseline: str, tests: Sequence[str], window: Window
+) -> list[WindowScore]:
+    pool = contest.pool(model, baseline)
+    scores = pool.compare(model, baseline, tests, window)
+    if contest.one_period:
+        scores = [with_bootstrap(s, pool, model) if s["test"] == "T" else s for s in scores]
+    return [window_score(model, window, score) for score in scores]
+
+
+def sequential_scores(contest: Contest, trial: Trial) -> list[Step]:
+    if "Sequential" not in trial.rules.tests:
+        return []
+    steps, cut = [], _by_block if contest.one_period else _by_window
+    for model in contest.models:
+        pool = contest.pool(model, contest.baseline)
+        rates = {name: cut(pool, name) for name in {model, contest.baseline}}
+        steps += sequential(rates, model, contest.baseline)
+    return steps
+
+
+def _by_window(pool: Pool, model: str) -> dict[Window, EventRates]:
+    return {window: outcome.rates for window, outcome in pool.outcomes[model].items()}
+
+
+def _by_block(pool: Pool, model: str) -> dict[Window, EventRates]:
+    """The rates of a forecast that is even through its one window."""
+    whole, targets, edges = pool.rates(model), pool.targets, block_edges(pool)
+    slots = targets.cells * pool.trial.domain.shape[1] + targets.bins
+    cuts = pairwise(np.searchsorted(targets.events.time, edges))
+    shares = (np.diff(edges) / (edges[-1] - edges[0])).tolist()
+    return {
+        Window(*ends): EventRates(
+            whole.rates[first:stop] * share, whole.total * share, ordinals(slots[first:stop])
+        )
+        for ends, (first, stop), share in zip(pairwise(edges), cuts, shares, strict=True)
+    }

@@ -13,13 +13,13 @@ from harness.datasets.regions import polygon_region, region_named
 from harness.errors import InputError, unknown_name
 from harness.experiments.windows import WindowSettings
 from harness.files import PathLike
-from harness.geometry.bins import MagnitudeBins
+from harness.geometry.bins import MagnitudeBins, checked_depths
 from harness.geometry.region import Region
 from harness.intervals import MAX_BLOCKS, MAX_INTERVALS, check_interval_count
 from harness.magnitudes.moment import GCMT_CONSTANT
 from harness.scoring.score import DEFAULT_SIMULATIONS, DEFAULT_TESTS, MAX_SIMULATIONS, checked_tests
-from harness.times import Duration, Window
-from harness.workspace.settings import Instant, OneOrMore, Settings
+from harness.times import Window
+from harness.workspace.settings import DurationText, Instant, OneOrMore, Settings
 
 MAX_TASKS = 200_000
 
@@ -64,12 +64,6 @@ class MagnitudeSettings(Settings):
         return MagnitudeBins.regular(self.min, self.max, self.step)
 
 
-def checked_depths(depth_km: tuple[float, float]) -> tuple[float, float]:
-    if not -100 <= depth_km[0] < depth_km[1] <= 1000:
-        raise InputError("depths must be a top and a deeper bottom, in km, down to 1000 at most.")
-    return depth_km
-
-
 def _checked_name(name: str) -> str:
     # A model's name becomes the name of a folder.
     if not re.fullmatch(r"\w([\w .+-]{0,78}[\w+])?", name):
@@ -78,14 +72,6 @@ def _checked_name(name: str) -> str:
             'add a table [model.NAME] with kind = "file" and its path.'
         )
     return name
-
-
-def _checked_duration(text: str) -> str:
-    Duration.parse(text)
-    return text
-
-
-DurationText = Annotated[str, AfterValidator(_checked_duration)]
 
 
 class Experiment(Settings):

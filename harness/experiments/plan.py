@@ -1,30 +1,30 @@
 """An experiment with every name looked up and every input read: ready to run."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from harness.arrays import Ints
 from harness.catalogs.catalog import Catalog
 from harness.datasets.catalogs import CatalogSource
 from harness.definitions.kinds.files import FileForEachPeriod
-from harness.definitions.named_models import NamedModel, load_model
+from harness.definitions.model_kinds import NamedModel
+from harness.definitions.named_models import load_model
 from harness.errors import InputError
+from harness.evaluation.trial import Rules, Trial
 from harness.experiments.definition import Experiment
 from harness.files import PathLike
 from harness.forecasts.conform import shared_domain
 from harness.forecasts.forecast import Forecast
-from harness.geometry.raster import Raster
-from harness.intervals import interval_of, intervals_of
+from harness.intervals import interval_of
 from harness.models.fixed import Fixed
 from harness.models.repeated import Repeated
 from harness.models.request import Request
-from harness.scoring.targets import Targets, targets_of
 from harness.times import Window, parse_time
-from harness.workspace.folder import Workspace, is_floatcsep
+from harness.workspace.folder import Workspace
 from harness.workspace.provenance import InputFile
 from harness.workspace.settings import Definition
 
@@ -49,22 +49,20 @@ class Plan:
     catalog: Catalog
     inputs: list[InputFile]
     zones: "Zones | None" = None
-    _targets: dict[Window, Targets] = field(default_factory=dict)
-    _intervals: dict[Window, list[Window]] = field(default_factory=dict)
 
     @cached_property
-    def raster(self) -> Raster:
-        return Raster.over(self.domain.region)
-
-    @cached_property
-    def zone_of_cell(self) -> Ints:
-        assert self.zones is not None
-        return self.zones.locate(*self.domain.region.centres)
-
-    @property
-    def span(self) -> Window:
-        """From the first start to the last end."""
-        return Window(self.windows[0].start, max(window.end for window in self.windows))
+    def trial(self) -> Trial:
+        asked = self.experiment
+        rules = Rules(
+            asked.tests,
+            asked.simulations,
+            asked.seed,
+            asked.variance,
+            asked.block,
+            update=asked.update,
+            zones_name=asked.zones,
+        )
+        return Trial(self.domain, self.catalog, self.windows, rules, self.history_start, self.zones)
 
     @property
     def history_start(self) -> np.datetime64 | None:
@@ -84,21 +82,12 @@ class Plan:
             self.experiment.magnitude_constant,
         )
 
-    def targets(self, window: Window) -> Targets:
-        if window not in self._targets:
-            self._targets[window] = targets_of(self.domain, self.catalog, window.start, window.end)
-        return self._targets[window]
-
-    def intervals(self, window: Window) -> list[Window]:
-        """The periods of a window's updates; without updates, the window itself."""
-        if window not in self._intervals:
-            self._intervals[window] = intervals_of(window, self.experiment.update)
-        return self._intervals[window]
-
     def updates_to_write(self, window: Window) -> set[int]:
         """The numbers of the intervals that hold a time of `write_updates`."""
         times = [t for t in self.experiment.write_updates or () if window.start <= t < window.end]
-        return set(interval_of(self.intervals(window), np.array(times, "datetime64[us]")).tolist())
+        return set(
+            interval_of(self.trial.intervals(window), np.array(times, "datetime64[us]")).tolist()
+        )
 
     @property
     def file_format(self) -> str:
@@ -136,25 +125,14 @@ def history_start_of(source: CatalogSource, chosen: np.datetime64 | None) -> np.
     return chosen
 
 
-def plan_experiment(name: PathLike, workspace: Workspace) -> Plan:
-    """Read and check an experiment and all its inputs, before any work is done."""
-    path = workspace.definition("experiment", name)
-    if not is_floatcsep(path):
-        return plan_definition(Definition.read(path), workspace, path.stem)
-    from harness.interop.floatcsep.translation import other_targets, translate
-
-    made = translate(path, workspace)
-    plan = plan_definition(made.definition, workspace, made.name)
-    warnings = (*made.notices, *other_targets(plan), *plan.domain.warnings)
-    return replace(plan, domain=replace(plan.domain, warnings=warnings))
-
-
-def plan_definition(definition: Definition, workspace: Workspace, name: str) -> Plan:
+def plan_definition(
+    definition: Definition, workspace: Workspace, name: str, defined_in: Sequence[Path]
+) -> Plan:
     """The plan of an experiment's tables, whose output goes into folders called `name`."""
     experiment = definition.validated(Experiment, definition.tables)
     if not name.strip(". ") or Path(name).name != name:
         raise InputError(f"{definition.path}: {name!r} cannot name an experiment's folders.")
-    inputs = [InputFile.of("experiment", path) for path in _defining_files(definition.path)]
+    inputs = [InputFile.of("experiment", path) for path in defined_in]
 
     def resolve(path: PathLike) -> Path:
         return workspace.resolve(path, definition.path)
@@ -202,16 +180,6 @@ def plan_definition(definition: Definition, workspace: Workspace, name: str) -> 
         inputs,
         zones,
     )
-
-
-def _defining_files(path: Path) -> list[Path]:
-    if not path.is_file():
-        return []
-    if is_floatcsep(path):
-        from harness.interop.floatcsep.config import Config
-
-        return Config(path).files
-    return [path]
 
 
 def _jointly_masked(domain: Forecast, models: list[NamedModel]) -> Forecast:

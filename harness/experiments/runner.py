@@ -2,13 +2,14 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from harness.arrays import digest
-from harness.evaluation.gathering import gather
+from harness.arrays import Floats, digest
+from harness.evaluation.outcome import Arrays, Outcome
 from harness.evaluation.results import Results
+from harness.experiments.conclusion import conclude
 from harness.experiments.plan import Plan
-from harness.experiments.task import Failure, Outcome, Product, Task, perform
+from harness.experiments.task import Failure, Product, Task, perform
 from harness.files import sha256_of
 from harness.forecasts.formats.files import write_forecast
 from harness.progress import tracked
@@ -53,7 +54,7 @@ def run_plan(plan: Plan, executor: Executor | None = None, stage: Stage | None =
     next(products, None)  # lets the workers go
     if keeper:
         keeper.forget_others(tasks)
-    return gather(plan, {task: outcome for task, outcome in done.items() if outcome}, failures)
+    return conclude(plan, {task: outcome for task, outcome in done.items() if outcome}, failures)
 
 
 class _Keeper:
@@ -75,7 +76,7 @@ class _Keeper:
         values, arrays = entry
         if not all(self._stage.recover(Path(name), sha) for name, sha in values["files"].items()):
             return None
-        return Outcome(values["summary"], values["scores"], arrays)
+        return Outcome(values["summary"], values["scores"], cast(Arrays, arrays))
 
     def keep(self, task: Task, product: Product) -> Outcome:
         hashes = {}
@@ -83,11 +84,11 @@ class _Keeper:
             path = self._stage.add(name)
             write_forecast(forecast, path)
             hashes[name.as_posix()] = sha256_of(path)
-        outcome, summary = product.outcome, dict(product.outcome.summary)
+        outcome, summary = product.outcome, product.outcome.summary.copy()
         if file := self._plan.forecast_file(task.model, task.window):
             summary |= {"file": file.as_posix(), "sha256": hashes[file.as_posix()]}
         values = {"summary": summary, "scores": outcome.scores, "files": hashes}
-        self._cache.store(self._key(task), (values, outcome.arrays))
+        self._cache.store(self._key(task), (values, cast(dict[str, Floats], outcome.arrays)))
         return Outcome(summary, outcome.scores, outcome.arrays)
 
     def forget_others(self, tasks: list[Task]) -> None:
@@ -95,7 +96,7 @@ class _Keeper:
 
 
 def _window_dependencies(plan: Plan, window: Window) -> list[Any]:
-    experiment, request, targets = plan.experiment, plan.request(window), plan.targets(window)
+    experiment, request, targets = plan.experiment, plan.request(window), plan.trial.targets(window)
     during = plan.catalog.select(start=window.start, end=window.end) if experiment.update else None
     return [
         request.region.fingerprint,

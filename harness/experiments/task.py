@@ -3,25 +3,13 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from harness.arrays import Floats
 from harness.errors import InputError
+from harness.evaluation.outcome import Outcome, interval_of_largest, judge
 from harness.evaluation.reissuing import Issued, issued_once, reissued
 from harness.experiments.plan import Plan
-from harness.files import json_ready
 from harness.forecasts.forecast import Forecast
-from harness.intervals import interval_of
 from harness.models.request import TimeDependentModel
-from harness.scoring.catalog_tests import with_sampling_warning
-from harness.scoring.comparison import EventRates
-from harness.scoring.information import success
-from harness.scoring.overdispersion import CountVariance
-from harness.scoring.simulation import ordinals
-from harness.scoring.suite import score_alone
-from harness.scoring.targets import Targets
 from harness.times import Window
 
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|[\x00-\x1f\x7f-\x9f]")
@@ -34,25 +22,6 @@ class Task:
 
     def __str__(self) -> str:
         return f"{self.model}, {self.window}"
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """What is kept of a forecast once it is scored: enough to compare it and to draw it."""
-
-    summary: dict[str, Any]
-    scores: list[dict[str, Any]]
-    arrays: dict[str, Floats]
-    """By interval, `expected`; by zone, `zones`; by pixel, `pixels`; the others by target.
-
-    A reissued model adds the pixels of its updates `before` and `after` the largest target.
-    """
-
-    @property
-    def rates(self) -> EventRates:
-        arrays = self.arrays
-        details = arrays["ordinals"].astype(np.int64), arrays["cell_rates"], arrays["totals"]
-        return EventRates(arrays["rates"], self.summary["expected"], *details)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,9 +40,8 @@ class Failure:
 
 def perform(plan: Plan, task: Task) -> Product | Failure:
     """Make the task's forecast and score it."""
-    targets = plan.targets(task.window)
     try:
-        issued = _issue(plan, task, targets)
+        issued = _issue(plan, task)
     except InputError as error:
         raise InputError(f"model {task.model!r}: {error}") from None
     except Exception as error:
@@ -81,74 +49,19 @@ def perform(plan: Plan, task: Task) -> Product | Failure:
         return Failure(_TERMINAL_CODES.sub("", " ".join(reason.split())))
     files = {plan.forecast_file(task.model, task.window): issued.whole}
     for number in plan.updates_to_write(task.window) & set(issued.kept):
-        interval = plan.intervals(task.window)[number]
+        interval = plan.trial.intervals(task.window)[number]
         files[plan.update_file(task.model, interval)] = issued.kept[number]
-    outcome = _scored(plan, task, targets, issued)
+    outcome = judge(plan.trial, task.window, issued)
     return Product(outcome, {path: forecast for path, forecast in files.items() if path})
 
 
-def _issue(plan: Plan, task: Task, targets: Targets) -> Issued:
-    model, intervals = plan.model(task.model).model, plan.intervals(task.window)
+def _issue(plan: Plan, task: Task) -> Issued:
+    targets = plan.trial.targets(task.window)
+    model, intervals = plan.model(task.model).model, plan.trial.intervals(task.window)
     request, tested = plan.request(task.window), plan.domain.tested
     if not (plan.experiment.update and isinstance(model, TimeDependentModel)):
         return issued_once(model.forecast(request), intervals, targets, tested)
-    keep = plan.updates_to_write(task.window) | set(_around_largest(intervals, targets).values())
+    keep = plan.updates_to_write(task.window)
+    if (largest := interval_of_largest(plan.trial, task.window)) is not None:
+        keep |= {largest, largest + 1}
     return reissued(model.start(request), intervals, plan.catalog, targets, tested, keep)
-
-
-def _around_largest(intervals: list[Window], targets: Targets) -> dict[str, int]:
-    """The last interval to open before the largest target, and the first to open after it."""
-    if not len(targets):
-        return {}
-    number = int(interval_of(intervals, targets.events.time)[targets.events.magnitude.argmax()])
-    return {"before": number, "after": number + 1}
-
-
-def _count_variance(plan: Plan, window: Window) -> CountVariance | None:
-    if "NBD" not in plan.experiment.tests:
-        return None
-    if plan.experiment.variance is not None:
-        return CountVariance.given(plan.experiment.variance)
-    return CountVariance.before(window, plan.domain, plan.catalog, plan.history_start)
-
-
-def _scored(plan: Plan, task: Task, targets: Targets, issued: Issued) -> Outcome:
-    experiment, forecast = plan.experiment, issued.whole.masked(plan.domain.tested)
-    scores = score_alone(
-        forecast,
-        targets,
-        experiment.tests,
-        experiment.simulations,
-        experiment.seed,
-        task.window.label,
-        _count_variance(plan, task.window),
-    )
-    # A sum of updates has seen each target before its last days; I1 takes the map in force.
-    scores = [success(issued.bits, s.expected) if s.test == "I1" else s for s in scores]
-    summary = {
-        "expected": forecast.total,
-        "by_magnitude": forecast.by_magnitude,
-        "by_term": dict(zip(forecast.terms, forecast.by_term, strict=False)),
-        "details": forecast.details,
-        "warnings": with_sampling_warning(forecast, targets),
-        "file": None,
-        "sha256": None,
-    }
-    interval = interval_of(plan.intervals(task.window), targets.events.time)
-    slots = (interval * forecast.shape[0] + targets.cells) * forecast.shape[1] + targets.bins
-    arrays = {
-        "rates": issued.rates,
-        "cell_rates": issued.cell_rates,
-        "totals": issued.expected[interval],
-        "ordinals": ordinals(np.unique(slots, return_inverse=True)[1]).astype(float),
-        "bits": issued.bits,
-        "expected": issued.expected,
-        "pixels": plan.raster.sums(forecast.by_cell),
-    }
-    if plan.zones:
-        sums = np.bincount(plan.zone_of_cell, forecast.by_cell, len(plan.zones.names))
-        arrays["zones"] = sums.astype(float)
-    for when, number in _around_largest(plan.intervals(task.window), targets).items():
-        if number in issued.kept:
-            arrays[when] = plan.raster.sums(issued.kept[number].masked(plan.domain.tested).by_cell)
-    return Outcome(json_ready(summary), json_ready([score.record() for score in scores]), arrays)

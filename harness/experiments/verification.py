@@ -1,13 +1,12 @@
 """Running an experiment again from its recorded provenance, and listing all that differs."""
 
 import math
-from collections.abc import Iterator, Mapping
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, Literal, TypedDict
 
 from harness.errors import InputError, RunError
-from harness.evaluation.results import Record
-from harness.experiments.plan import plan_definition
+from harness.evaluation.records import Document, InputRecord
+from harness.experiments.plan import Plan
 from harness.experiments.runner import run_plan
 from harness.files import sha256_of
 from harness.workspace.execution import CannotStart, Executor
@@ -17,7 +16,9 @@ from harness.workspace.settings import Definition
 
 VERIFICATION_FORMAT = 1
 _TOLERANCE = 1e-9  # another processor may round the last digits otherwise
-_IDENTIFYING = {
+_IDENTIFYING: dict[
+    Literal["scores", "ranking", "pairs", "sequential", "zones"], tuple[str, ...]
+] = {
     "scores": ("model", "test", "window_start", "window_end", "baseline"),
     "ranking": ("model",),
     "pairs": ("model", "baseline", "test", "window_start", "window_end", "pooled"),
@@ -26,23 +27,37 @@ _IDENTIFYING = {
 }
 
 
-def verify_results(saved: Record, workspace: Workspace, executor: Executor) -> Record:
+class Difference(TypedDict):
+    kind: str
+    what: str
+    recorded: object
+    now: object
+
+
+def verify_results(
+    saved: Document,
+    workspace: Workspace,
+    executor: Executor,
+    planner: Callable[[Definition, Workspace, str], Plan],
+) -> dict[str, Any]:
     """Differences between saved results and a fresh run, which neither caches nor writes."""
     provenance = saved["provenance"]
+    if "events" in saved:
+        raise InputError("these are the results of `harness score`. To check them, score again.")
     differences = [*_model_files(saved, workspace), *_forecast_files(saved, workspace)]
     compared = 0
     try:
-        plan = plan_definition(_recorded(saved, workspace), workspace, saved["experiment"]["name"])
-        differences += _inputs(provenance["inputs"], [vars(file) for file in plan.inputs])
+        plan = planner(_recorded(saved, workspace), workspace, saved["experiment"]["name"])
+        differences += _inputs(provenance["inputs"], [file.record() for file in plan.inputs])
         fresh = run_plan(plan, executor).document
     except CannotStart:
         raise
     except (InputError, RunError) as error:
-        differences.append(_difference("input", "the run cannot be repeated", None, str(error)))
+        differences.append(_differs("input", "the run cannot be repeated", None, str(error)))
     else:
         for failure in fresh["failures"]:
             if failure["model"] not in {old["model"] for old in saved["failures"]}:
-                differences.append(_difference("model", failure["model"], "ran", failure["error"]))
+                differences.append(_differs("model", failure["model"], "ran", failure["error"]))
         for section, keys in _IDENTIFYING.items():
             differences += _records(section, saved[section], fresh[section], keys)
         compared = len(saved["scores"])
@@ -55,41 +70,42 @@ def verify_results(saved: Record, workspace: Workspace, executor: Executor) -> R
         "scores_compared": compared,
         "differences": differences,
         "software": [
-            _difference("software", name, version, now.get(name))
+            _differs("software", name, version, now.get(name))
             for name, version in then.items()
             if version != now.get(name)
         ],
     }
 
 
-def _recorded(saved: Record, workspace: Workspace) -> Definition:
+def _recorded(saved: Document, workspace: Workspace) -> Definition:
     """The experiment as it was run, with every model written out, whatever its files say now."""
     provenance = saved["provenance"]
     tables = {**provenance["settings"], "model": provenance["models"], "write": False}
     return Definition(workspace.resolve(provenance["definition"]), "", tables)
 
 
-def _difference(kind: str, what: str, recorded: Any, now: Any) -> Record:
-    return {"kind": kind, "what": what, "recorded": recorded, "now": now}
+def _differs(kind: str, what: str, recorded: object, now: object) -> Difference:
+    return Difference(kind=kind, what=what, recorded=recorded, now=now)
 
 
-def _model_files(saved: Record, workspace: Workspace) -> Iterator[Record]:
+def _model_files(saved: Document, workspace: Workspace) -> Iterator[Difference]:
     for name, recorded in saved["provenance"]["model_files"].items():
         path = workspace.resolve(name)
         if (now := sha256_of(path) if path.is_file() else None) != recorded:
-            yield _difference("input", name, recorded, now)
+            yield _differs("input", name, recorded, now)
 
 
-def _forecast_files(saved: Record, workspace: Workspace) -> Iterator[Record]:
+def _forecast_files(saved: Document, workspace: Workspace) -> Iterator[Difference]:
     """Forecast files that were edited. They are output, so a missing one is no difference."""
     for forecast in saved["forecasts"]:
-        path = workspace.root / Path(forecast.get("file") or "")
+        name = forecast.get("file") or ""
+        path = workspace.root / name
         if path.is_file() and (now := sha256_of(path)) != forecast["sha256"]:
-            yield _difference("forecast", forecast["file"], forecast["sha256"], now)
+            yield _differs("forecast", name, forecast["sha256"], now)
 
 
-def _inputs(recorded: list[Record], fresh: list[Record]) -> Iterator[Record]:
-    def hashes(files: list[Record]) -> dict[str, str]:
+def _inputs(recorded: list[InputRecord], fresh: list[InputRecord]) -> Iterator[Difference]:
+    def hashes(files: list[InputRecord]) -> dict[str, str]:
         found: dict[str, str] = {}
         for file in files:
             name = f"{file['role']}: {file['file']}"
@@ -99,12 +115,15 @@ def _inputs(recorded: list[Record], fresh: list[Record]) -> Iterator[Record]:
     then, now = hashes(recorded), hashes(fresh)
     for name in then | now:
         if then.get(name) != now.get(name):
-            yield _difference("input", name, then.get(name), now.get(name))
+            yield _differs("input", name, then.get(name), now.get(name))
 
 
 def _records(
-    section: str, recorded: list[Record], fresh: list[Record], keys: tuple[str, ...]
-) -> Iterator[Record]:
+    section: str,
+    recorded: Sequence[Mapping[str, object]],
+    fresh: Sequence[Mapping[str, object]],
+    keys: tuple[str, ...],
+) -> Iterator[Difference]:
     then, now = (
         {" ".join(str(record[key]) for key in keys if key in record): record for record in records}
         for records in (recorded, fresh)
@@ -114,10 +133,10 @@ def _records(
             yield from _values(section, name, then[name], now[name])
         else:
             states = ("present" if name in side else None for side in (then, now))
-            yield _difference(section, name, *states)
+            yield _differs(section, name, *states)
 
 
-def _values(section: str, name: str, recorded: Any, now: Any) -> Iterator[Record]:
+def _values(section: str, name: str, recorded: Any, now: Any) -> Iterator[Difference]:
     if isinstance(recorded, Mapping) and isinstance(now, Mapping):
         # A later release may add keys and reword notes.
         for key in (key for key in recorded if key != "note"):
@@ -127,6 +146,6 @@ def _values(section: str, name: str, recorded: Any, now: Any) -> Iterator[Record
             yield from _values(section, f"{name} {place}", *pair)
     elif isinstance(recorded, int | float) and isinstance(now, int | float):
         if not math.isclose(recorded, now, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE):
-            yield _difference(section, name, recorded, now)
+            yield _differs(section, name, recorded, now)
     elif recorded != now:
-        yield _difference(section, name, recorded, now)
+        yield _differs(section, name, recorded, now)

@@ -105,3 +105,9 @@ class MagnitudeBins:
         """Where each edge of `other` stands among these edges, or -1."""
         index = self.locate(other.edges)
         return np.where(np.abs(self.edges[index] - other.edges) <= EDGE_TOLERANCE, index, -1)
+
+
+def checked_depths(depth_km: tuple[float, float]) -> tuple[float, float]:
+    if not -100 <= depth_km[0] < depth_km[1] <= 1000:
+        raise InputError("depths must be a top and a deeper bottom, in km, down to 1000 at most.")
+    return depth_km

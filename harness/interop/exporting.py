@@ -6,11 +6,12 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from harness.errors import InputError
-from harness.evaluation.results import Record
+from harness.evaluation.records import Document
 from harness.files import write_text
+from harness.scoring.records import Number, Step, WindowScore
 from harness.scoring.score import SIGNIFICANCE
 from harness.times import Window
 
@@ -37,37 +38,40 @@ _OF_CATALOGS = {
     "RM": ("Resampled M-Test", "CatalogMagnitudeTestResult"),
     "MLL": ("MLL M-Test", "CatalogMagnitudeTestResult"),
 }
-_SERIES = {
+_SERIES: dict[Literal["log_likelihood", "gain_nats"], tuple[str, str]] = {
     "log_likelihood": ("SequentialL", "Sequential Likelihood"),
     "gain_nats": ("SequentialGain", "Sequential Information Gain"),
 }
+_Result = dict[str, object]
+"""In pyCSEP's layout."""
 _INFINITE = {"fail": -math.inf, "worse": -math.inf, "better": math.inf}
 
 
-def export_results(saved: Record, folder: Path) -> Record:
+def export_results(saved: Document, folder: Path) -> dict[str, Any]:
     """Write `WINDOW/TEST_MODEL.json`. Returns the files, and a count of the scores left out."""
     catalog = ", ".join(f["file"] for f in saved["provenance"]["inputs"] if f["role"] == "catalog")
     pairs = [score for score in saved.get("pairs", []) if not score.get("pooled")]
-    results, skipped = {}, Counter[str]()
+    results: dict[tuple[str, ...], tuple[WindowScore | Step, _Result]] = {}
+    skipped = Counter[str]()
     for score in [*pairs, *saved["scores"]]:
         if "method" in score or score["test"] in _GRIDDED:
-            results[_path(score, score["test"])] = score, _result(score)
+            results[_path(score, score["test"], score.get("baseline"))] = score, _result(score)
         else:
             skipped[score["test"]] += 1
     results |= dict(_series(saved.get("sequential", [])))
     if not results:
         raise InputError(f"pyCSEP has no form for any of these scores: {', '.join(skipped)}.")
     files = _distinct_files(list(results), folder)
-    for file, (score, result) in zip(files, results.values(), strict=True):
+    for file, (owner, result) in zip(files, results.values(), strict=True):
         # pyCSEP's plots need NaN and Infinity, which strict JSON lacks.
-        text = json.dumps(_shared(saved, score, catalog) | result, indent=4, sort_keys=True)
+        text = json.dumps(_shared(saved, owner, catalog) | result, indent=4, sort_keys=True)
         write_text(file, text + "\n")
     return {"files": files, "skipped": dict(skipped)}
 
 
-def _path(score: Record, test: str) -> tuple[str, ...]:
+def _path(score: WindowScore | Step, test: str, baseline: str | None) -> tuple[str, ...]:
     ends = score["window_start"], score["window_end"]
-    against = ("against", score["baseline"]) if "baseline" in score else ()
+    against = ("against", baseline) if baseline else ()
     return Window.between(*ends).label if all(ends) else "", test, score["model"], *against
 
 
@@ -82,12 +86,9 @@ def _distinct_files(paths: list[tuple[str, ...]], folder: Path) -> list[Path]:
     return files
 
 
-def _shared(saved: Record, score: Record, catalog: str) -> Record:
-    if "experiment" in saved:
-        minimum = saved["experiment"]["magnitude_edges"][0]
-    else:
-        own = next(account for account in saved["events"] if account["model"] == score["model"])
-        minimum = own["min_magnitude"]
+def _shared(saved: Document, score: WindowScore | Step, catalog: str) -> _Result:
+    own = [account for account in saved.get("events", []) if account["model"] == score["model"]]
+    minimum = own[0]["min_magnitude"] if own else saved["experiment"]["magnitude_edges"][0]
     is_paired = score.get("test") in ("T", "BT", "W")
     return {
         "type": "EvaluationResult",
@@ -98,11 +99,11 @@ def _shared(saved: Record, score: Record, catalog: str) -> Record:
     }
 
 
-def _number(value: Any) -> float:
+def _number(value: Number) -> float:
     return math.nan if value is None else value
 
 
-def _result(score: Record) -> Record:
+def _result(score: WindowScore) -> _Result:
     test, verdict, statistic = score["test"], score["verdict"], score["statistic"]
     if statistic is None:  # a quantile of 0 with no statistic is an event at zero rate
         statistic = _INFINITE.get(verdict, -math.inf if score["quantile"] == 0 else math.nan)
@@ -118,34 +119,40 @@ def _result(score: Record) -> Record:
     }
 
 
-def _catalog_form(score: Record) -> Record:
+def _catalog_form(score: WindowScore) -> _Result:
     name, kind = _OF_CATALOGS[score["test"]]
-    keys = ("delta1", "delta2") if "delta1" in score else ("at_least", "at_most")
+    tails = score.get("delta1", score.get("at_least")), score.get("delta2", score.get("at_most"))
     return {
         "name": name,
         "type": kind,
-        "quantile": [_number(score.get(key)) for key in keys],
+        "quantile": list(map(_number, tails)),
         "test_distribution": score.get("distribution", [math.nan]),
     }
 
 
-def _gridded_form(score: Record, statistic: float) -> Record:
-    def values(*keys: str) -> list[float]:
-        return [_number(score.get(key)) for key in keys]
+def _gridded_form(score: WindowScore, statistic: float) -> _Result:
+    def values(*numbers: Number) -> list[float]:
+        return list(map(_number, numbers))
 
     test = score["test"]
     quantile: Any = _number(score["quantile"])
     distribution: list[Any]
     if test == "N":
-        quantile, distribution = values("delta1", "delta2"), ["poisson", score["expected"]]
+        quantile, distribution = (
+            values(score.get("delta1"), score.get("delta2")),
+            ["poisson", score["expected"]],
+        )
     elif test == "NBD":
-        quantile, (mean, variance) = values("delta1", "delta2"), values("expected", "variance")
+        quantile, (mean, variance) = (
+            values(score.get("delta1"), score.get("delta2")),
+            values(score.get("expected"), score.get("variance")),
+        )
         distribution = (
             ["poisson", mean] if variance <= mean else ["negative_binomial", mean, variance]
         )
     elif test in ("T", "BT"):
-        quantile = [*values("t_statistic", "t_critical"), SIGNIFICANCE]
-        distribution = values("lower", "upper")
+        quantile = [*values(score.get("t_statistic"), score.get("t_critical")), SIGNIFICANCE]
+        distribution = values(score.get("lower"), score.get("upper"))
     elif test == "W":
         distribution = ["normal"]
     elif "simulations" in score:
@@ -155,7 +162,7 @@ def _gridded_form(score: Record, statistic: float) -> Record:
     return {"name": _GRIDDED[test], "quantile": quantile, "test_distribution": distribution}
 
 
-def _series(steps: list[Record]) -> Iterator[tuple[tuple[str, ...], tuple[Record, Record]]]:
+def _series(steps: list[Step]) -> Iterator[tuple[tuple[str, ...], tuple[Step, _Result]]]:
     """As floatCSEP keeps them: each window's own value, in one file under the last window."""
     by_model = defaultdict(list)
     for step in steps:
@@ -163,13 +170,14 @@ def _series(steps: list[Record]) -> Iterator[tuple[tuple[str, ...], tuple[Record
     for own in by_model.values():
         for key in (key for key in _SERIES if key in own[0]):
             test, name = _SERIES[key]
-            lost = -math.inf if key == "log_likelihood" else math.nan
-            last = {k: v for k, v in own[-1].items() if k != "baseline" or key == "gain_nats"}
-            result = {
+            lost, baseline = (
+                (math.nan, own[0]["baseline"]) if key == "gain_nats" else (-math.inf, None)
+            )
+            result: _Result = {
                 "name": name,
                 "observed_statistic": [lost if step[key] is None else step[key] for step in own],
                 "test_distribution": list(range(len(own))),
                 "quantile": 1,
                 "status": "normal",
             }
-            yield _path(last, test), (last, result)
+            yield _path(own[-1], test, baseline), (own[-1], result)

@@ -1,12 +1,12 @@
 """ROC, concentration and Molchan diagrams, with a curve for each model."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
 from harness.arrays import Floats
-from harness.evaluation.results import Record
+from harness.evaluation.records import Document, ends_of, model_names, pooled_periods
 from harness.plots.drawing import (
     INK,
     Picture,
@@ -16,6 +16,7 @@ from harness.plots.drawing import (
     plain_number,
     series_style,
 )
+from harness.scoring.records import WindowScore
 from harness.scoring.score import DIAGRAMS
 
 _LABELS = {
@@ -26,26 +27,26 @@ _LABELS = {
 _SHARES = np.geomspace(1e-4, 1, 600)
 
 
-def alarm_figures(results: dict[str, Any]) -> Iterator[Picture]:
+def alarm_figures(results: Document) -> Iterator[Picture]:
     """The pooled windows together, each under alarm to the same share."""
-    pooled = {(w["window_start"], w["window_end"]) for w in results["windows"] if w["pooled"]}
+    pooled = pooled_periods(results)
     for test in DIAGRAMS:
         scores = [
             score
             for score in results["scores"]
-            if score["test"] == test
-            and "curve" in score
-            and (score["window_start"], score["window_end"]) in pooled
+            if score["test"] == test and "curve" in score and ends_of(score) in pooled
         ]
         if not scores:
             continue
         axes = new_axes(height=4.0)
-        for number, model in enumerate(entry["model"] for entry in results["models"]):
+        for number, model in enumerate(model_names(results)):
             own, style = (
                 [score for score in scores if score["model"] == model],
                 series_style(number),
             )
-            area = np.average([s["statistic"] for s in own], weights=[s["hits"] for s in own])
+            area = np.average(
+                np.array([s["statistic"] for s in own]), weights=[s["hits"] for s in own]
+            )
             axes.plot(
                 _SHARES,
                 _mean_curve(own, "curve"),
@@ -64,6 +65,6 @@ def alarm_figures(results: dict[str, Any]) -> Iterator[Picture]:
         yield picture(axes, f"diagram-{test}", f"{title} diagram of each model")
 
 
-def _mean_curve(scores: list[Record], key: str) -> Floats:
+def _mean_curve(scores: list[WindowScore], key: Literal["curve", "forecast_curve"]) -> Floats:
     curves = [np.interp(_SHARES, score[key]["x"], score[key]["y"]) for score in scores]
     return np.asarray(np.average(curves, axis=0, weights=[score["hits"] for score in scores]))

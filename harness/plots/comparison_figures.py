@@ -1,13 +1,14 @@
 """Where one model beat another, and likelihood and gain from window to window."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.colors import SymLogNorm
 from matplotlib.dates import AutoDateLocator
 
 from harness.arrays import Floats
+from harness.evaluation.records import Document, model_names, ranked_names
 from harness.evaluation.results import Results
 from harness.plots.drawing import (
     Picture,
@@ -28,7 +29,7 @@ _DECADES_SHOWN = 2
 def gain_maps(results: Results) -> Iterator[Picture]:
     """The first model against the second; with Pairs, every model against the baseline too."""
     document = results.document
-    ranked = [entry["model"] for entry in document["ranking"]]
+    ranked = ranked_names(document)
     if "log_rates_1" not in results.maps or not document["targets"]:
         return
     pairs, baseline = [ranked[:2]], document["experiment"]["baseline"]
@@ -52,7 +53,7 @@ def gain_maps(results: Results) -> Iterator[Picture]:
 
 def gain_tiles(results: Results, model: str, other: str) -> tuple[Floats, Floats, Floats]:
     """Edges in longitude and latitude, and the gain in each tile. The tiles add up to the whole."""
-    maps, names = results.maps, [entry["model"] for entry in results.document["models"]]
+    maps, names = results.maps, model_names(results.document)
     own, reference = (
         maps[f"log_rates_{number}"] - maps[f"expected_{number}"]
         for number in map(names.index, (model, other))
@@ -69,21 +70,22 @@ def gain_tiles(results: Results, model: str, other: str) -> tuple[Floats, Floats
     return lon_edges[[*columns, -1]], lat_edges[[*rows, -1]], gains
 
 
-def sequential_figures(results: dict[str, Any]) -> Iterator[Picture]:
+def sequential_figures(results: Document) -> Iterator[Picture]:
     steps, baseline = results.get("sequential"), results["experiment"]["baseline"]
     if not steps:
         return
     # Rolling windows make several series, each with its own start; the earliest is drawn.
     since = min(step["since"] for step in steps)
-    for name, key, title in (
-        ("likelihood", "cumulative_log_likelihood", "Log-likelihood so far"),
-        ("gain", "cumulative_gain_nats", f"Gain over {baseline} so far"),
-    ):
+    titles: dict[Literal["cumulative_log_likelihood", "cumulative_gain_nats"], tuple[str, str]] = {
+        "cumulative_log_likelihood": ("likelihood", "Log-likelihood so far"),
+        "cumulative_gain_nats": ("gain", f"Gain over {baseline} so far"),
+    }
+    for key, (name, title) in titles.items():
         drawn = [step for step in steps if key in step and step["since"] == since]
         if not drawn:
             continue
         axes = new_axes()
-        for number, model in enumerate(entry["model"] for entry in results["models"]):
+        for number, model in enumerate(model_names(results)):
             if own := [step for step in drawn if step["model"] == model]:
                 times = [parse_time(since), *(parse_time(step["window_end"]) for step in own)]
                 values = np.array([0, *(step[key] for step in own)], dtype=float)

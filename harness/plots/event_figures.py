@@ -1,11 +1,9 @@
 """Figures of the earthquakes beside what was expected: by magnitude, and through time."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.dates import AutoDateLocator
 
-from harness.evaluation.results import Record
+from harness.evaluation.records import Document, ends_of, model_names, pooled_forecasts
 from harness.plots.drawing import (
     INK,
     Picture,
@@ -15,25 +13,14 @@ from harness.plots.drawing import (
     plain_number,
     series_style,
 )
-from harness.plots.update_figures import update_times
+from harness.plots.update_figures import instants
 from harness.times import parse_time
 
 
-def pooled_forecasts(results: dict[str, Any], model: str) -> list[Record]:
-    """A model's forecasts in the windows that overall scores pool."""
-    pooled = {(w["window_start"], w["window_end"]) for w in results["windows"] if w["pooled"]}
-    return [
-        forecast
-        for forecast in results["forecasts"]
-        if forecast["model"] == model
-        and (forecast["window_start"], forecast["window_end"]) in pooled
-    ]
-
-
-def magnitude_figure(results: dict[str, Any]) -> Picture:
+def magnitude_figure(results: Document) -> Picture:
     axes, edges = new_axes(), np.array(results["experiment"]["magnitude_edges"])
     largest = 1.0
-    for number, model in enumerate(entry["model"] for entry in results["models"]):
+    for number, model in enumerate(model_names(results)):
         counts = np.sum([f["by_magnitude"] for f in pooled_forecasts(results, model)], axis=0)
         above = np.cumsum(counts[::-1])[::-1]
         marker = "o" if len(edges) < 3 else None
@@ -52,15 +39,15 @@ def magnitude_figure(results: dict[str, Any]) -> Picture:
     return picture(axes, "magnitudes", "Expected and observed numbers above each magnitude")
 
 
-def cumulative_figure(results: dict[str, Any]) -> Picture:
+def cumulative_figure(results: Document) -> Picture:
     axes = new_axes()
-    for number, model in enumerate(entry["model"] for entry in results["models"]):
+    for number, model in enumerate(model_names(results)):
         forecasts = pooled_forecasts(results, model)
-        ends = [parse_time(f[key]) for f in forecasts for key in ("window_start", "window_end")]
+        ends = [parse_time(end) for forecast in forecasts for end in ends_of(forecast)]
         counts = np.cumsum([count for f in forecasts for count in (0, f["expected"])])
-        if results["updates"]:
-            ends = [ends[0], *update_times(results, "ends")]
-            counts = np.cumsum([0, *results["updates"]["expected"][model]])
+        if updates := results["updates"]:
+            ends = [ends[0], *instants(updates["ends"])]
+            counts = np.cumsum([0, *updates["expected"][model]])
         axes.plot(np.array(ends), counts, label=legend_name(model), **series_style(number))
     times = [ends[0], *(parse_time(event["time"]) for event in results["targets"]), ends[-1]]
     observed = np.minimum(np.arange(len(times)), len(times) - 2)

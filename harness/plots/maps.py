@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,6 +13,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import NullFormatter
 
 from harness.arrays import Floats
+from harness.evaluation.records import Target, model_names, ranked_names
 from harness.evaluation.results import Results
 from harness.plots.drawing import (
     INK,
@@ -89,12 +90,11 @@ def shade(
         bar.ax.xaxis.set_minor_formatter(NullFormatter())
 
 
-def mark_events(axes: Axes, events: list[dict[str, Any]], lowest_magnitude: float) -> None:
+def mark_events(axes: Axes, events: list[Target], lowest_magnitude: float) -> None:
     """Circles that grow with magnitude."""
     west = axes.get_xlim()[0]
-    lon, lat, size = (
-        np.array([event[key] for event in events]) for key in ("longitude", "latitude", "magnitude")
-    )
+    rows = [(event["longitude"], event["latitude"], event["magnitude"]) for event in events]
+    lon, lat, size = np.reshape(rows, (-1, 3)).T
     scale = (
         1.0
         if len(events) < _MANY_EVENTS
@@ -163,12 +163,12 @@ def rate_maps(results: Results) -> Iterator[Picture]:
         if window["pooled"]
     )
     yearly = {
-        model["model"]: results.maps[f"expected_{number}"] / years
-        for number, model in enumerate(document["models"])
+        model: results.maps[f"expected_{number}"] / years
+        for number, model in enumerate(model_names(document))
     }
     lowest = document["experiment"]["magnitude_edges"][0]
     maps = DensityMaps(results.maps, list(yearly.values()), f"M ≥ {lowest:g} a year")
-    ranked = [entry["model"] for entry in document["ranking"]]
+    ranked = ranked_names(document)
     axes = maps.draw(yearly[ranked[0]])
     mark_events(axes, document["targets"], lowest)
     for model in ranked:

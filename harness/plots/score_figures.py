@@ -1,13 +1,18 @@
 """Figures of test results: gains with their intervals, and consistency tests."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator
 
-from harness.evaluation.results import Record
+from harness.evaluation.records import (
+    Document,
+    ZoneRecord,
+    model_names,
+    ranked_names,
+)
 from harness.plots.drawing import (
     FAIL,
     INK,
@@ -21,7 +26,8 @@ from harness.plots.drawing import (
     series_style,
     shortened,
 )
-from harness.reports.findings import gain_text, period_text
+from harness.plots.labels import gain_text, period_text
+from harness.scoring.records import Bootstrap, Number, ScoreRecord, Verdict, WindowScore
 from harness.scoring.score import CONSISTENCY_TESTS, SIGNIFICANCE
 from harness.times import parse_time
 
@@ -44,26 +50,37 @@ _OF_CATALOGS = {"S": "Mean log share of the cells", "M": _TITLES["RM"][1]}
 _COLOURS = {"pass": PASS, "better": PASS, "fail": FAIL, "worse": FAIL}
 
 
-def gain_figures(results: dict[str, Any]) -> Iterator[Picture]:
+class _Bar(NamedTuple):
+    """A gain to draw. Without a value, `text` stands in its place."""
+
+    value: Number
+    interval: tuple[Number, Number]
+    verdict: Verdict
+    text: str = "undefined"
+    by_blocks: Bootstrap | None = None
+
+    @classmethod
+    def of(cls, gain: ScoreRecord) -> "_Bar":
+        interval, blocks = (gain["lower"], gain["upper"]), gain.get("bootstrap")
+        return cls(gain["statistic"], interval, gain["verdict"], gain_text(gain), blocks)
+
+
+def gain_figures(results: Document) -> Iterator[Picture]:
     """Gains over the baseline: pooled, then window by window."""
     baseline = results["experiment"]["baseline"]
     label = f"Gain over {baseline}, nats an event"
-    pooled = [
-        {**entry["scores"]["T"], "model": entry["model"]}
-        for entry in results["ranking"]
-        if "T" in entry["scores"]
-    ]
-    if not pooled or not pooled[0]["observed"]:
+    pooled = {e["model"]: e["scores"]["T"] for e in results["ranking"] if "T" in e["scores"]}
+    if not any(gain["observed"] for gain in pooled.values()):
         return
-    axes = _rows([score["model"] for score in pooled], 0.45)
-    _draw_gains(axes, pooled)
+    axes = _rows(list(pooled), 0.45)
+    _draw_gains(axes, map(_Bar.of, pooled.values()))
     axes.set(title="All windows together", xlabel=label)
     yield picture(axes, "gain", f"Information gain of each model over {baseline}")
     scores = _scores_of(results, "T")
     if scores and len(results["windows"]) > 1:
         if len(results["windows"]) <= MAX_WINDOWS_LISTED:
             axes = _rows(_labels(scores, results))
-            _draw_gains(axes, scores)
+            _draw_gains(axes, map(_Bar.of, scores))
             axes.set(title="By window", xlabel=label)
         else:
             axes = _through_time(results, scores, "statistic", 0)
@@ -71,10 +88,10 @@ def gain_figures(results: dict[str, Any]) -> Iterator[Picture]:
         yield picture(axes, "gain-by-window", f"Information gain over {baseline} in each window")
 
 
-def zone_figures(results: dict[str, Any]) -> Iterator[Picture]:
+def zone_figures(results: Document) -> Iterator[Picture]:
     """Each model's gain over the baseline, zone by zone."""
     baseline = results["experiment"]["baseline"]
-    for model in (entry["model"] for entry in results["ranking"]):
+    for model in ranked_names(results):
         own = [zone for zone in results["zones"] if zone["model"] == model and "baseline" in zone]
         if own:
             axes = _rows([f"{zone['zone']} ({zone['observed']:,})" for zone in own], 0.32)
@@ -83,14 +100,15 @@ def zone_figures(results: dict[str, Any]) -> Iterator[Picture]:
             yield picture(axes, f"zones-{model}", f"Gain of {model} over {baseline} in each zone")
 
 
-def _as_gain(zone: Record) -> Record:
+def _as_gain(zone: ZoneRecord) -> _Bar:
     lower, upper = zone["lower_nats"], zone["upper_nats"]
-    clear = lower is not None and lower * upper > 0
-    verdict = ("better" if lower > 0 else "worse") if clear else "undecided"
-    return {"statistic": zone["gain_nats"], "lower": lower, "upper": upper, "verdict": verdict}
+    verdict: Verdict = (
+        "better" if (lower or 0) > 0 else "worse" if (upper or 0) < 0 else "undecided"
+    )
+    return _Bar(zone["gain_nats"], (lower, upper), verdict)
 
 
-def consistency_figures(results: dict[str, Any]) -> Iterator[Picture]:
+def consistency_figures(results: Document) -> Iterator[Picture]:
     """For each test, what was observed against the range that each forecast allows."""
     for test in CONSISTENCY_TESTS:
         scores = _scores_of(results, test)
@@ -116,22 +134,22 @@ def consistency_figures(results: dict[str, Any]) -> Iterator[Picture]:
         yield picture(axes, f"test-{test}", f"{title}, for each model and window")
 
 
-def _within_range(score: Record) -> Record:
+def _within_range(score: WindowScore) -> WindowScore:
     """A Brier score on a scale of its own range, which is tiny beside the effect of the count."""
-    if score.get("range_low") is None:
+    if score.get("range_low") is None or score["statistic"] is None:
         return score
     low, high = score["range_low"], score["range_high"]
     place = (score["statistic"] - low) / (high - low or abs(high) or 1)
     return {**score, "statistic": place, "range_low": 0, "range_high": float(high > low)}
 
 
-def _scores_of(results: dict[str, Any], test: str) -> list[Record]:
-    order = [entry["model"] for entry in results["ranking"]]
+def _scores_of(results: Document, test: str) -> list[WindowScore]:
+    order = ranked_names(results)
     scores = [score for score in results["scores"] if score["test"] == test]
     return sorted(scores, key=lambda score: order.index(score["model"]))
 
 
-def _labels(scores: list[Record], results: dict[str, Any]) -> list[str]:
+def _labels(scores: list[WindowScore], results: Document) -> list[str]:
     if len(results["windows"]) == 1:
         return [score["model"] for score in scores]
     periods = [period_text(score) for score in scores]
@@ -159,25 +177,25 @@ def _remark(axes: Axes, row: int, text: str, colour: str) -> None:
     )
 
 
-def _draw_gains(axes: Axes, scores: list[Record]) -> None:
+def _draw_gains(axes: Axes, bars: Iterable[_Bar]) -> None:
     axes.axvline(0, color=INK, linewidth=0.9)
-    for row, score in enumerate(scores):
-        colour = _COLOURS.get(score["verdict"], MUTED)
-        if score["statistic"] is None:
-            _remark(axes, row, gain_text(score), colour)
+    for row, bar in enumerate(bars):
+        colour = _COLOURS.get(bar.verdict, MUTED)
+        if bar.value is None:
+            _remark(axes, row, bar.text, colour)
             continue
-        if score["lower"] is not None:
-            axes.plot([score["lower"], score["upper"]], [row, row], color=colour, linewidth=2)
-        if (blocks := score.get("bootstrap")) and blocks["lower"] is not None:
-            ends = [blocks["lower"], blocks["upper"]]
+        if None not in bar.interval:
+            axes.plot(np.array(bar.interval), [row, row], color=colour, linewidth=2)
+        if (blocks := bar.by_blocks) and blocks["lower"] is not None:
+            ends = np.array([blocks["lower"], blocks["upper"]])
             axes.plot(ends, [row + 0.2] * 2, color=INK, linewidth=0.9, marker="|", markersize=4)
-        axes.plot(score["statistic"], row, "o", color=colour)
+        axes.plot(bar.value, row, "o", color=colour)
 
 
-def _draw_ranges(axes: Axes, scores: list[Record]) -> None:
+def _draw_ranges(axes: Axes, scores: list[WindowScore]) -> None:
     for row, score in enumerate(scores):
         colour = _COLOURS.get(score["verdict"], MUTED)
-        if score.get("range_low") is None:
+        if score.get("range_low") is None or score["statistic"] is None:
             text = "an event at zero rate" if score["verdict"] == "fail" else "no events"
             text = "too short a history" if score["test"] == "NBD" else text
             if score["observed"] and score["verdict"] == "undefined" and score["test"] != "NBD":
@@ -188,12 +206,17 @@ def _draw_ranges(axes: Axes, scores: list[Record]) -> None:
         axes.plot(score["statistic"], row, "o" if score["verdict"] == "pass" else "X", c=colour)
 
 
-def _through_time(results: dict[str, Any], scores: list[Record], key: str, *limits: float) -> Axes:
+def _through_time(
+    results: Document,
+    scores: list[WindowScore],
+    key: Literal["statistic", "quantile"],
+    *limits: float,
+) -> Axes:
     models = {score["model"] for score in scores}
     columns = 2 if max(map(len, models)) < 25 else 1
     legend_rows = -(-len(models) // columns)
     axes = fixed_axes(left=0.85, bottom=0.6 + 0.2 * legend_rows, top=0.35)
-    for number, model in enumerate(entry["model"] for entry in results["models"]):
+    for number, model in enumerate(model_names(results)):
         own = [score for score in scores if score["model"] == model]
         if own:
             ends = np.array([parse_time(score["window_end"]) for score in own])

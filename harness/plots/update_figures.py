@@ -7,36 +7,38 @@ from typing import Any
 import numpy as np
 from matplotlib.dates import AutoDateLocator
 
+from harness.arrays import Times
+from harness.evaluation.records import (
+    Document,
+    model_names,
+)
 from harness.evaluation.results import Results
 from harness.plots.drawing import INK, MUTED, Picture, new_axes, picture, series_style
+from harness.plots.labels import date_text
 from harness.plots.maps import DensityMaps, mark_events
-from harness.reports.findings import date_text
 from harness.times import DAY, parse_time
 
 _LABELLED_EVENTS = 4
 
 
-def update_times(results: dict[str, Any], key: str) -> np.ndarray:
-    """The "starts" or the "ends" of all intervals."""
-    return np.array([parse_time(time) for time in results["updates"][key]])
+def instants(times: list[str]) -> Times:
+    return np.array([parse_time(time) for time in times])
 
 
-def cumulative_gain_figure(results: dict[str, Any]) -> Iterator[Picture]:
+def cumulative_gain_figure(results: Document) -> Iterator[Picture]:
     baseline, targets = results["experiment"]["baseline"], results["targets"]
-    if not results["updates"] or len(results["models"]) < 2:
+    if not (updates := results["updates"]) or len(results["models"]) < 2:
         return
-    starts, ends = update_times(results, "starts"), update_times(results, "ends")
+    starts, ends = instants(updates["starts"]), instants(updates["ends"])
     times = np.array([parse_time(event["time"]) for event in targets], dtype="datetime64[us]")
     interval = np.searchsorted(starts, times, "right") - 1
 
     def log_scores(model: str) -> np.ndarray:
         logs = np.log([event["rates"][model] for event in targets])
-        return np.bincount(interval, logs, len(ends)) - np.array(
-            results["updates"]["expected"][model]
-        )
+        return np.bincount(interval, logs, len(ends)) - np.array(updates["expected"][model])
 
     axes = new_axes(10, 3.8)
-    for number, model in enumerate(entry["model"] for entry in results["models"]):
+    for number, model in enumerate(model_names(results)):
         if model != baseline:
             with np.errstate(divide="ignore", invalid="ignore"):
                 gain = np.cumsum(log_scores(model) - log_scores(baseline))
@@ -66,13 +68,13 @@ def cumulative_gain_figure(results: dict[str, Any]) -> Iterator[Picture]:
 def largest_event_maps(results: Results) -> Iterator[Picture]:
     """The updates of each reissued model that opened last before, and first after, the event."""
     document = results.document
-    if not document["updates"] or not document["targets"] or not results.maps:
+    if not (updates := document["updates"]) or not document["targets"] or not results.maps:
         return
     event = max(document["targets"], key=lambda target: target["magnitude"])
-    starts, ends = update_times(document, "starts"), update_times(document, "ends")
+    starts, ends = instants(updates["starts"]), instants(updates["ends"])
     first = bisect_right(list(starts), parse_time(event["time"])) - 1
     lowest = document["experiment"]["magnitude_edges"][0]
-    for number, model in enumerate(entry["model"] for entry in document["models"]):
+    for number, model in enumerate(model_names(document)):
         daily = {
             (when, index): results.maps[key] / ((ends[index] - starts[index]) / DAY)
             for when, index in (("before", first), ("after", first + 1))
@@ -84,7 +86,7 @@ def largest_event_maps(results: Results) -> Iterator[Picture]:
         for (when, index), counts in daily.items():
             axes = maps.draw(counts)
             mark_events(axes, [event], lowest)
-            issued = date_text(document["updates"]["starts"][index])
+            issued = date_text(updates["starts"][index])
             axes.set_title(f"{model} {when} the M {event['magnitude']:.1f}\nissued {issued}")
             description = f"The rate of {model} {when} the largest earthquake"
             yield picture(axes, f"{when}-largest-{model}", description, maps.wide)

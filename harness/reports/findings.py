@@ -1,10 +1,15 @@
 """The ranking and its meaning in plain words, for the page, the summary and the terminal."""
 
 import math
-from typing import Any
 
-from harness.evaluation.results import Record
+from harness.evaluation.records import (
+    Document,
+    FailureRecord,
+    Standing,
+)
+from harness.plots.labels import count_text, gain_text, interval_text, period_text, signed
 from harness.scoring.comparison import GAIN_PARTS
+from harness.scoring.records import ScoreRecord, WindowScore
 from harness.scoring.score import CONSISTENCY_TESTS
 from harness.wording import counted, listed
 
@@ -33,44 +38,7 @@ _WHAT_FAILED = {
 }
 
 
-def date_text(time: str) -> str:
-    """A saved time without what is zero in it."""
-    return time.removesuffix("T00:00:00Z").removesuffix("Z").replace("T", " ")
-
-
-def period_text(record: Record) -> str:
-    """A window as whole years, "2006–2010", where it is; else by its two ends."""
-    start, end = date_text(record["window_start"]), date_text(record["window_end"])
-    if start[4:] == end[4:] == "-01-01":
-        last = str(int(end[:4]) - 1)
-        return last if last == start[:4] else f"{start[:4]}–{last}"
-    return f"{start} to {end}"
-
-
-def signed(value: float) -> str:
-    """Two decimals, or three where two would hide a small gain."""
-    decimals = 3 if 0.0005 <= abs(value) < 0.02 else 2
-    return f"{round(value, decimals) + 0.0:+.{decimals}f}"
-
-
-def count_text(value: float) -> str:
-    return f"{value:,.1f}" if value >= 1 else f"{value:.2g}"
-
-
-def gain_text(score: Record) -> str:
-    """A T-test's gain, which is infinite where it has a verdict and no value."""
-    if score["statistic"] is None:
-        return {"better": "+∞", "worse": "-∞"}.get(score["verdict"], "undefined")
-    return signed(score["statistic"])
-
-
-def interval_text(score: Record) -> str:
-    if score["lower"] is None:
-        return "none"
-    return f"{signed(score['lower'])} to {signed(score['upper'])}"
-
-
-def scope(results: dict[str, Any]) -> str:
+def scope(results: Document) -> str:
     """One sentence on what was forecast, and on which catalog."""
     experiment, catalog, windows = results["experiment"], results["catalog"], results["windows"]
     end = max(window["window_end"] for window in windows)
@@ -86,7 +54,7 @@ def scope(results: dict[str, Any]) -> str:
     )
 
 
-def consistency_scores(results: dict[str, Any], model: str) -> list[Record]:
+def consistency_scores(results: Document, model: str) -> list[WindowScore]:
     """A model's consistency tests that reached a verdict."""
     return [
         score
@@ -95,7 +63,7 @@ def consistency_scores(results: dict[str, Any], model: str) -> list[Record]:
     ]
 
 
-def ranking_rows(results: dict[str, Any]) -> list[list[str]]:
+def ranking_rows(results: Document) -> list[list[str]]:
     rows = []
     for entry in results["ranking"]:
         gain, tests = entry["scores"].get("T"), consistency_scores(results, entry["model"])
@@ -113,9 +81,9 @@ def ranking_rows(results: dict[str, Any]) -> list[list[str]]:
     return rows
 
 
-def failure_notices(results: dict[str, Any]) -> list[str]:
+def failure_notices(results: Document) -> list[str]:
     """A sentence for each model that broke, with its first error."""
-    first: dict[str, Record] = {}
+    first: dict[str, FailureRecord] = {}
     for failure in results["failures"]:
         first.setdefault(failure["model"], failure)
     return [
@@ -124,7 +92,7 @@ def failure_notices(results: dict[str, Any]) -> list[str]:
     ]
 
 
-def findings(results: dict[str, Any]) -> list[str]:
+def findings(results: Document) -> list[str]:
     """Sentences on who won, how surely, and who failed what."""
     observed = results["ranking"][0]["observed"]
     if not observed:
@@ -145,7 +113,7 @@ def findings(results: dict[str, Any]) -> list[str]:
     return sentences
 
 
-def _on_the_ranking(results: dict[str, Any]) -> list[str]:
+def _on_the_ranking(results: Document) -> list[str]:
     ranking, baseline = results["ranking"], results["experiment"]["baseline"]
     first = ranking[0]
     impossible = [entry["model"] for entry in ranking if entry["rank"] is None]
@@ -165,6 +133,7 @@ def _on_the_ranking(results: dict[str, Any]) -> list[str]:
             *excluded,
         ]
     gain, lead = first["scores"].get("T"), first["lead_over_next"]
+    assert lead is not None
     headline = f"{first['model']} forecast these earthquakes best"
     if not _is_clear(lead):
         headline += f", but its lead over {lead['baseline']} could be chance"
@@ -190,29 +159,34 @@ def _on_the_ranking(results: dict[str, Any]) -> list[str]:
     # A zero among simulated catalogs shows that they are few, and is no evidence.
     unsampled = _catalog_based(results).intersection(impossible)
     compared = [e for e in ranking if not unsampled & {e["model"], baseline}]
-    return sentences + _on_the_lead(first) + _against_the_baseline(compared, baseline) + excluded
+    return sentences + _on_the_lead(lead) + _against_the_baseline(compared, baseline) + excluded
 
 
-def _catalog_based(results: dict[str, Any]) -> set[str]:
+def _catalog_based(results: Document) -> set[str]:
     return {score["model"] for score in results["scores"] if "method" in score}
 
 
-def _on_the_lead(first: Record) -> list[str]:
+def _on_the_lead(lead: ScoreRecord) -> list[str]:
     """What the lead is made of, and how long it would take to be sure of it."""
-    lead, sentences = first["lead_over_next"], []
-    if lead.get("gain_number") is not None:
-        number, space, magnitude = (signed(lead[part]) for part in GAIN_PARTS)
+    sentences = []
+    if parts := gain_part_texts(lead):
+        number, space, magnitude = parts
         sentences.append(
             f"Of that lead, {number} comes from the number of earthquakes, {space} from their "
             f"places and {magnitude} from their magnitudes."
         )
-    too_small = lead.get("years_needed") and lead["statistic"] < lead["detectable_gain"]
-    if too_small and not _is_clear(lead):
+    years, least = lead.get("years_needed"), lead.get("detectable_gain")
+    if years and (lead["statistic"] or 0) < (least or 0) and not _is_clear(lead):
         sentences.append(
             f"If it is real and stays this size, showing it would take about "
-            f"{years_text(lead['years_needed'])} years of data in all."
+            f"{years_text(years)} years of data in all."
         )
     return sentences
+
+
+def gain_part_texts(gain: ScoreRecord) -> list[str]:
+    """The parts from number, places and magnitudes, if the gain has them."""
+    return [signed(value) for part in GAIN_PARTS if (value := gain.get(part)) is not None]
 
 
 def years_text(years: float) -> str:
@@ -220,21 +194,21 @@ def years_text(years: float) -> str:
     return f"{float(f'{years:.2g}'):,.12g}"
 
 
-def _is_clear(gain: Record) -> bool:
+def _is_clear(gain: ScoreRecord) -> bool:
     return gain["verdict"] in ("better", "worse") and not _doubt(gain)
 
 
-def _doubt(gain: Record) -> str | None:
+def _doubt(gain: ScoreRecord) -> str | None:
     """What, once allowed for, leaves a gain short of significance."""
-    blocks = gain["bootstrap"]
-    if blocks["lower"] is not None and blocks["lower"] * blocks["upper"] <= 0:
+    lower, upper = gain["bootstrap"]["lower"], gain["bootstrap"]["upper"]
+    if lower is not None and upper is not None and lower * upper <= 0:
         return "aftershocks"
     if gain.get("holm_verdict") == "undecided":
         return f"the {gain['holm_tests']} comparisons between models"
     return None
 
 
-def _against_the_baseline(ranking: list[Record], baseline: str) -> list[str]:
+def _against_the_baseline(ranking: list[Standing], baseline: str) -> list[str]:
     gains = {e["model"]: e["scores"]["T"] for e in ranking if "T" in e["scores"]}
     sentences = []
     for verdict in ("better", "worse"):
@@ -250,7 +224,7 @@ def _against_the_baseline(ranking: list[Record], baseline: str) -> list[str]:
     return sentences
 
 
-def _on_consistency(results: dict[str, Any]) -> list[str]:
+def _on_consistency(results: Document) -> list[str]:
     clean, windows = [], len(results["windows"])
     rejected: dict[str, list[str]] = {}
     for entry in results["ranking"]:
@@ -287,7 +261,7 @@ def _on_consistency(results: dict[str, Any]) -> list[str]:
     return sentences
 
 
-def _on_chance(failed: list[Record]) -> str:
+def _on_chance(failed: list[WindowScore]) -> str:
     """Whether a model's failures are more than its number of tests would bring by chance."""
     tests, verdicts = failed[0].get("holm_tests", 1), {s.get("holm_verdict") for s in failed}
     if tests == 1:
@@ -300,13 +274,13 @@ def _on_chance(failed: list[Record]) -> str:
     return f" Among its {tests:,} tests, that could be chance."
 
 
-def _is_explained(score: Record, failed: list[Record]) -> bool:
+def _is_explained(score: WindowScore, failed: list[WindowScore]) -> bool:
     """Whether a joint test's failure follows from that of one of its parts in the same window."""
     parts = {"L": ("N", "S", "M"), "CL": ("S", "M")}.get(score["test"], ())
     return any(o["test"] in parts and period_text(o) == period_text(score) for o in failed)
 
 
-def _on_the_whole_count(ranking: list[Record]) -> list[str]:
+def _on_the_whole_count(ranking: list[Standing]) -> list[str]:
     rejected = [entry for entry in ranking if entry["scores"]["N"]["verdict"] == "fail"]
     sentences = []
     for word, sign in (("many", 1), ("few", -1)):

@@ -1,13 +1,18 @@
-"""An experiment's report: index.html, summary.md and figures/."""
+"""The report of a run, or of given forecasts: index.html, summary.md and figures/."""
 
 from pathlib import Path
 from typing import Any
 
+from harness.evaluation.records import (
+    Document,
+    pooled_forecasts,
+)
 from harness.evaluation.results import Results
 from harness.plots.alarm_figures import alarm_figures
 from harness.plots.comparison_figures import gain_maps, sequential_figures
 from harness.plots.drawing import styled
-from harness.plots.event_figures import cumulative_figure, magnitude_figure, pooled_forecasts
+from harness.plots.event_figures import cumulative_figure, magnitude_figure
+from harness.plots.labels import date_text, period_text
 from harness.plots.maps import rate_maps
 from harness.plots.score_figures import (
     MAX_WINDOWS_LISTED,
@@ -38,6 +43,7 @@ def write_pages(results: Results, folder: Path) -> Path:
             "events": [magnitude_figure(document), cumulative_figure(document)],
         }
     save_pictures((one for group in pictures.values() for one in group), folder / "figures")
+    newer_inputs = document["provenance"].get("newer_inputs", [])
     window_tables, notes = tables.verdict_tables(document)
     values = {
         "results": document,
@@ -45,7 +51,9 @@ def write_pages(results: Results, folder: Path) -> Path:
         "findings": findings.findings(document),
         "ranking_header": findings.RANKING_HEADER,
         "ranking_rows": findings.ranking_rows(document),
-        "not_blind": {newer["model"] for newer in document["provenance"]["newer_inputs"]},
+        "not_blind": {newer["model"] for newer in newer_inputs},
+        "newer_inputs": newer_inputs,
+        "given": "events" in document,
         "tests": tables.tests_run(document),
         "column_groups": tables.column_groups(len(tables.tests_run(document))),
         "window_tables": window_tables,
@@ -60,14 +68,14 @@ def write_pages(results: Results, folder: Path) -> Path:
         "models": [_model_card(document, model) for model in document["models"]],
         "settings": tables.flat_settings(document["provenance"]["settings"]),
         "pictures": pictures,
-        "period_text": findings.period_text,
-        "date_text": findings.date_text,
+        "period_text": period_text,
+        "date_text": date_text,
     }
     render("summary.md", folder / "summary.md", **values)
     return render("experiment.html", folder / "index.html", **values)
 
 
-def _model_card(document: dict[str, Any], model: dict[str, Any]) -> dict[str, Any]:
+def _model_card(document: Document, model: dict[str, Any]) -> dict[str, Any]:
     """A model's description and settings, and what it learned for its last pooled window."""
     forecasts = pooled_forecasts(document, model["model"])
     last, breakdown = forecasts[-1], tables.breakdown(forecasts)
@@ -76,7 +84,7 @@ def _model_card(document: dict[str, Any], model: dict[str, Any]) -> dict[str, An
         "name": model["model"],
         "description": model.get("description", ""),
         "settings": tables.flat_settings(settings),
-        "period": findings.period_text(last),
+        "period": period_text(last),
         "learned": tables.flat_settings(
             {**last["details"], "expected": {} if breakdown else last["by_term"]}
         ),

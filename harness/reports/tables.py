@@ -4,20 +4,22 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from harness.evaluation.results import Record
-from harness.reports.findings import (
-    count_text,
-    gain_text,
-    interval_text,
-    period_text,
-    signed,
-    years_text,
+from harness.evaluation.records import (
+    Document,
+    ForecastRecord,
+    Target,
+    ZoneRecord,
+    ends_of,
+    ranked_names,
 )
-from harness.scoring.comparison import GAIN_PARTS, EventRates, event_gains
+from harness.plots.labels import count_text, gain_text, interval_text, period_text, signed
+from harness.reports.findings import gain_part_texts, years_text
+from harness.scoring.comparison import EventRates, event_gains
+from harness.scoring.records import Number, ScoreRecord, Verdict, WindowScore
 
 _DECIDING_EVENTS = 10
 _MOST_COLUMNS = 9
@@ -42,23 +44,39 @@ class WindowTable:
     """A model, whether an input of it is newer than the window, and a cell a test."""
 
 
-def verdict_tables(results: dict[str, Any]) -> tuple[list[WindowTable], list[str]]:
+class DecidingEvent(NamedTuple):
+    event: Target
+    time: str
+    rates: list[str]
+    gain: str
+
+
+class DecidingEvents(NamedTuple):
+    first: str
+    second: str
+    total: str | None
+    shown: str | None
+    favouring_first: int
+    rows: list[DecidingEvent]
+
+
+def verdict_tables(results: Document) -> tuple[list[WindowTable], list[str]]:
     """A table a window, and the notes that its cells refer to by number."""
     notes: list[str] = []
-    scores = {(*_window(s), s["model"], s["test"]): s for s in results["scores"]}
-    newer = {(*_window(n), n["model"]) for n in results["provenance"]["newer_inputs"]}
+    scores = {(*ends_of(s), s["model"], s["test"]): s for s in results["scores"]}
+    newer = {(*ends_of(n), n["model"]) for n in results["provenance"].get("newer_inputs", [])}
     tables = []
     for window in results["windows"]:
         rows = []
-        for model in (entry["model"] for entry in results["ranking"]):
-            key = (*_window(window), model)
+        for model in ranked_names(results):
+            key = (*ends_of(window), model)
             cells = [_cell(scores.get((*key, test)), notes) for test in tests_run(results)]
             rows.append((model, key in newer, cells))
         tables.append(WindowTable(period_text(window), window["observed"], rows))
     return tables, notes
 
 
-def tests_run(results: dict[str, Any]) -> list[str]:
+def tests_run(results: Document) -> list[str]:
     present = {score["test"] for score in results["scores"]}
     return [test for test in results["experiment"]["tests"] if test in present]
 
@@ -73,11 +91,7 @@ def column_groups(count: int) -> list[tuple[int, int]]:
     return list(pairwise(math.ceil(count * n / tables) for n in range(tables + 1)))
 
 
-def _window(record: Record) -> tuple[str, str]:
-    return record["window_start"], record["window_end"]
-
-
-def _cell(score: Record | None, notes: list[str]) -> Cell:
+def _cell(score: WindowScore | None, notes: list[str]) -> Cell:
     if score is None:
         return Cell(value="baseline")
     test, verdict, number = score["test"], score["verdict"], None
@@ -96,16 +110,16 @@ def _cell(score: Record | None, notes: list[str]) -> Cell:
         value = "-∞" if score["statistic"] is None else f"{round(score['statistic'], 2) + 0.0:.2f}"
     else:
         name = "p" if test == "W" else "q"
-        small = score["quantile"] < 0.001
-        value = f"{name} < 0.001" if small else f"{name} = {score['quantile']:.3f}"
+        quantile = score["quantile"] or 0
+        value = f"{name} < 0.001" if quantile < 0.001 else f"{name} = {quantile:.3f}"
     return Cell(verdict, _WORDS.get(verdict, str(verdict)), value, number, _by_chance(score))
 
 
-def _by_chance(score: Record) -> bool:
+def _by_chance(score: ScoreRecord) -> bool:
     return score.get("holm_verdict") not in (None, "undefined", score["verdict"])
 
 
-def tally_rows(results: dict[str, Any]) -> list[tuple[str, list[str]]]:
+def tally_rows(results: Document) -> list[tuple[str, list[str]]]:
     """For each model and test, how many windows gave each verdict; for I0 and I1, their mean."""
     groups = defaultdict(list)
     for score in results["scores"]:
@@ -116,29 +130,29 @@ def tally_rows(results: dict[str, Any]) -> list[tuple[str, list[str]]]:
     ]
 
 
-def _tally(scores: list[Record]) -> str:
+def _tally(scores: list[WindowScore]) -> str:
     if not scores:
         return "baseline"
     verdicts = [score["verdict"] for score in scores]
     if "measured" in verdicts:
         values = [s["statistic"] for s in scores if s["verdict"] == "measured"]
-        return "-∞" if None in values else f"mean {np.mean(values):.2f}"
+        return "-∞" if None in values else f"mean {np.array(values).mean():.2f}"
     return ", ".join(f"{verdicts.count(v)} {_WORDS.get(v, v)}" for v in sorted(set(verdicts)))
 
 
-def gain_rows(results: dict[str, Any]) -> list[list[str]]:
+def gain_rows(results: Document) -> list[list[str]]:
     """Pooled gain, its interval, its factor, and the verdicts of T and W."""
     rows = []
     for entry in results["ranking"]:
         if t := entry["scores"].get("T"):
-            finite = t["statistic"] is not None and abs(t["statistic"]) < 100
+            gain = t["statistic"]
             rows.append(
                 [
                     entry["model"],
                     gain_text(t),
                     interval_text(t),
                     interval_text(t["bootstrap"]),
-                    f"{math.exp(t['statistic']):.3g}" if finite else "",
+                    f"{math.exp(gain):.3g}" if gain is not None and abs(gain) < 100 else "",
                     t["verdict"],
                     t.get("holm_verdict", ""),
                     entry["scores"]["W"]["verdict"],
@@ -147,43 +161,45 @@ def gain_rows(results: dict[str, Any]) -> list[list[str]]:
     return rows
 
 
-def gain_part_rows(results: dict[str, Any]) -> list[list[str]]:
+def gain_part_rows(results: Document) -> list[list[str]]:
     """Each pooled gain's three parts, the least gain that could be found, and the years needed."""
     rows = []
     for entry in results["ranking"]:
-        gain = entry["scores"].get("T", {})
-        if gain.get("gain_number") is not None:
+        if (gain := entry["scores"].get("T")) and (parts := gain_part_texts(gain)):
             least, years = gain["detectable_gain"], gain["years_needed"]
             needs = ["", ""] if years is None else [f"{least:.2f}", years_text(years)]
-            rows.append([entry["model"], *(signed(gain[part]) for part in GAIN_PARTS), *needs])
+            rows.append([entry["model"], *parts, *needs])
     return rows
 
 
-def pair_rows(results: dict[str, Any]) -> list[tuple[str, list[Cell]]]:
+def pair_rows(results: Document) -> list[tuple[str, list[Cell]]]:
     """The pooled gain of each model over each other, in order of rank, with Holm's verdict."""
     cells = {}
     for score in results.get("pairs", []):
-        if score["pooled"] and score["test"] == "T":
+        if (score["pooled"] or len(results["windows"]) == 1) and score["test"] == "T":
             cells[score["model"], score["baseline"]] = _pair_cell(score)
             cells[score["baseline"], score["model"]] = _pair_cell(_reversed(score))
-    order = [entry["model"] for entry in results["ranking"]] if cells else []
+    order = ranked_names(results) if cells else []
     return [(model, [cells.get((model, other), Cell()) for other in order]) for model in order]
 
 
-def _pair_cell(score: Record) -> Cell:
+def _pair_cell(score: ScoreRecord) -> Cell:
     return Cell(score["verdict"], score["verdict"], gain_text(score), None, _by_chance(score))
 
 
-def _reversed(gain: Record) -> Record:
-    opposite = {"better": "worse", "worse": "better"}
-    keys: list[str] = ["verdict", "holm_verdict"]
-    verdicts = {key: opposite.get(gain[key], gain[key]) for key in keys if key in gain}
-    return {"statistic": gain["statistic"] and -gain["statistic"], **verdicts}
+def _reversed(gain: ScoreRecord) -> ScoreRecord:
+    opposite: dict[Verdict, Verdict] = {"better": "worse", "worse": "better"}
+    turned, value = gain.copy(), gain["statistic"]
+    turned["statistic"] = value and -value
+    turned["verdict"] = opposite.get(gain["verdict"], gain["verdict"])
+    if holm := gain.get("holm_verdict"):
+        turned["holm_verdict"] = opposite.get(holm, holm)
+    return turned
 
 
-def zone_rows(results: dict[str, Any]) -> list[tuple[str, int, list[list[str]]]]:
+def zone_rows(results: Document) -> list[tuple[str, int, list[list[str]]]]:
     """For each zone: its name, its events, and a row a model."""
-    order = [entry["model"] for entry in results["ranking"]]
+    order = ranked_names(results)
     groups = defaultdict(list)
     for record in results["zones"]:
         groups[record["zone"], record["observed"]].append(record)
@@ -193,19 +209,19 @@ def zone_rows(results: dict[str, Any]) -> list[tuple[str, int, list[list[str]]]]
     ]
 
 
-def _zone_row(record: Record) -> list[str]:
-    def text(key: str, form: str) -> str:
-        return "undefined" if record[key] is None else format(record[key], form)
+def _zone_row(record: ZoneRecord) -> list[str]:
+    def text(value: Number, form: str) -> str:
+        return "undefined" if value is None else format(value, form)
 
-    row = [record["model"], count_text(record["expected"]), text("log_likelihood", ",.1f")]
+    row = [record["model"], count_text(record["expected"]), text(record["log_likelihood"], ",.1f")]
     if "baseline" not in record:
         return [*row, "baseline", "", ""]
-    ends = [text(key, "+,.1f") for key in ("lower_nats", "upper_nats")]
+    ends = [text(end, "+,.1f") for end in (record["lower_nats"], record["upper_nats"])]
     interval = "none" if record["lower_nats"] is None else " to ".join(ends)
-    return [*row, text("gain_nats", "+,.1f"), interval, text("gain", "+.2f")]
+    return [*row, text(record["gain_nats"], "+,.1f"), interval, text(record["gain"], "+.2f")]
 
 
-def breakdown(forecasts: list[Record]) -> tuple[list[str], list[list[str]]] | None:
+def breakdown(forecasts: list[ForecastRecord]) -> tuple[list[str], list[list[str]]] | None:
     """Expected events by class and source, of a model whose terms are named "SOURCE: CLASS"."""
     counts: dict[tuple[str, str], float] = defaultdict(float)
     for forecast in forecasts:
@@ -228,7 +244,7 @@ def breakdown(forecasts: list[Record]) -> tuple[list[str], list[list[str]]] | No
     return ["Class", *sources], rows
 
 
-def deciding_events(results: dict[str, Any]) -> dict[str, Any] | None:
+def deciding_events(results: Document) -> DecidingEvents | None:
     """The events that moved the first two models furthest apart, and the lead without them."""
     events = results["targets"]
     if len(results["ranking"]) < 2 or not events:
@@ -243,22 +259,19 @@ def deciding_events(results: dict[str, Any]) -> dict[str, Any] | None:
     gains = event_gains(*sides)
     order = np.argsort(-np.abs(np.nan_to_num(gains)), kind="stable")[:_DECIDING_EVENTS]
     finite = bool(np.isfinite(gains).all())
-    return {
-        "first": first["model"],
-        "second": second["model"],
-        "total": signed(gains.sum()) if finite else None,
-        "shown": signed(gains[order].sum()) if finite else None,
-        "favouring_first": int((gains > 0).sum()),
-        "rows": [
-            {
-                **events[index],
-                "time": events[index]["time"][:16].replace("T", " "),
-                "rates": [f"{side.rates[index]:.1e}" for side in sides],
-                "gain": signed(gains[index]).replace("inf", "∞").replace("+nan", "undefined"),
-            }
-            for index in order
-        ],
-    }
+    rows = [
+        DecidingEvent(
+            events[index],
+            events[index]["time"][:16].replace("T", " "),
+            [f"{side.rates[index]:.1e}" for side in sides],
+            signed(gains[index]).replace("inf", "∞").replace("+nan", "undefined"),
+        )
+        for index in order
+    ]
+    total, shown = (signed(gains.sum()), signed(gains[order].sum())) if finite else (None, None)
+    return DecidingEvents(
+        first["model"], second["model"], total, shown, int((gains > 0).sum()), rows
+    )
 
 
 def flat_settings(values: dict[str, Any], prefix: str = "") -> list[tuple[str, str]]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from harness.arrays import Floats
 from harness.forecasts.forecast import Forecast
+from harness.scoring.records import Details
 from harness.scoring.score import Score
 from harness.scoring.targets import Targets
 
@@ -57,7 +58,10 @@ def alarm_diagram(test: str, forecast: Forecast, targets: Targets) -> Score:
     x, caught = levels.share(cost), levels.share(hits)
     shown = _corners(caught)
     y = 1 - caught if test == "Molchan" else caught
-    extra = {"hits": int(hits.sum()), "curve": {"x": x[shown].tolist(), "y": y[shown].tolist()}}
+    extra: Details = {
+        "hits": int(hits.sum()),
+        "curve": {"x": x[shown].tolist(), "y": y[shown].tolist()},
+    }
     if test == "Molchan":
         extra["chance_sd"] = _chance_sd(x, len(rates), int(hits.sum()))
     if test == "Concentration" and forecast.total:

@@ -18,6 +18,7 @@ from harness.scoring.consistency import (
     without_simulation,
 )
 from harness.scoring.occupancy import Occupancy
+from harness.scoring.records import Details
 from harness.scoring.score import Score
 from harness.scoring.simulation import row_blocks
 from harness.scoring.targets import Targets
@@ -86,7 +87,7 @@ def binary_test(
         score = judge_simulated(test, count, forecast.total, statistic, simulated, slack)
         if len(rates) == 1:
             score = score.noting("one bin is occupied: the test has little power")
-    extra = {**score.extra, "occupied": len(rates)}
+    extra: Details = {**score.extra, "occupied": len(rates)}
     if test == "BS":
         scaled = rates / (forecast.total or 1) * len(rates)
         extra["scaled_statistic"] = float(log_odds(scaled).sum() - len(rates))

@@ -18,7 +18,8 @@ from harness.forecasts.forecast import Forecast
 from harness.forecasts.simulated import CatalogForecast
 from harness.scoring.consistency import judge_number
 from harness.scoring.distribution import CATALOG_STEPS, sketch
-from harness.scoring.score import SIGNIFICANCE, Score, Verdict
+from harness.scoring.records import Details, Verdict
+from harness.scoring.score import SIGNIFICANCE, Score
 from harness.scoring.second_opinion import contained
 from harness.scoring.targets import Targets
 from harness.wording import counted
@@ -124,8 +125,8 @@ class CatalogTests:
             result = _by_pycsep(test, catalogs, observed, rng)
             score = _judged(test, len(targets), catalogs.mean, result)
             score = _undersampled(score, dropped) if dropped else score
-        counts = {"dropped": dropped} if test in _OF_PLACES else {}
-        return replace(score, extra={**score.extra, "method": "catalog", **counts})
+        score = score.adding({"method": "catalog"})
+        return score.adding({"dropped": dropped}) if test in _OF_PLACES else score
 
     def _why_not(self, test: str, dropped: int) -> str | None:
         if test == "N":
@@ -175,9 +176,10 @@ def _judged(test: str, observed: int, expected: float, result: Any) -> Score:
     (at_least, at_most), (low, high) = map(float, result.quantile), _TAILS[test]
     simulated = np.asarray(result.test_distribution, dtype=float)
     lowest, highest = np.quantile(simulated, [low, 1 - high], method="inverted_cdf").tolist()
-    shares = ("delta1", "delta2") if low and high else ("at_least", "at_most")
-    extra = {
-        **dict(zip(shares, (at_least, at_most), strict=True)),
+    two_sided = Details(delta1=at_least, delta2=at_most)
+    shares = two_sided if low and high else Details(at_least=at_least, at_most=at_most)
+    extra: Details = {
+        **shares,
         "range_low": lowest,
         "range_high": highest,
         "simulations": len(simulated),

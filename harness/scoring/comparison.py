@@ -2,21 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy.special import ndtr, stdtr, stdtrit
 
 from harness.arrays import Floats, Ints
 from harness.scoring.binary import log_odds
-from harness.scoring.score import SIGNIFICANCE, Score, Verdict
+from harness.scoring.records import Details, Verdict
+from harness.scoring.score import SIGNIFICANCE, Score
 from harness.wording import counted
 
 ROUNDING = 1e-12  # differences of log rates below this are arithmetic, not evidence
 _FEW_FOR_NORMAL = 10
 _NOTABLE_NATS = 0.01
-GAIN_PARTS = ("gain_number", "gain_space", "gain_magnitude")
-_NO_INTERVAL = {"lower": np.nan, "upper": np.nan, "t_statistic": np.nan, "t_critical": np.nan}
+GAIN_PARTS: tuple[Literal["gain_number", "gain_space", "gain_magnitude"], ...] = (
+    "gain_number",
+    "gain_space",
+    "gain_magnitude",
+)
+_NO_INTERVAL: Details = {
+    "lower": np.nan,
+    "upper": np.nan,
+    "t_statistic": np.nan,
+    "t_critical": np.nan,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +81,7 @@ def event_gains(model: EventRates, baseline: EventRates) -> Floats:
     return ratios - (model.total - baseline.total) / max(len(ratios), 1)
 
 
-def gain_parts(model: EventRates, baseline: EventRates) -> dict[str, float]:
+def gain_parts(model: EventRates, baseline: EventRates) -> Details:
     """The gain an event as the sum of three: from number, space and magnitude.
 
     A rate is the total, times the cell's share of it, times the magnitude's share of the cell's.
@@ -81,7 +91,7 @@ def gain_parts(model: EventRates, baseline: EventRates) -> dict[str, float]:
     if totals[0] is None or totals[1] is None or cells[0] is None or cells[1] is None:
         return {}
     if not (model.rates.size and model.rates.all() and baseline.rates.all()):
-        return dict.fromkeys(GAIN_PARTS, np.nan)
+        return Details(gain_number=np.nan, gain_space=np.nan, gain_magnitude=np.nan)
     of_total, of_cell, of_bin = (
         float(np.mean(np.log(own) - np.log(other)))
         for own, other in (
@@ -91,13 +101,14 @@ def gain_parts(model: EventRates, baseline: EventRates) -> dict[str, float]:
         )
     )
     number = of_total - (model.total - baseline.total) / len(model.rates)
-    return dict(zip(GAIN_PARTS, (number, of_cell - of_total, of_bin - of_cell), strict=True))
+    return Details(
+        gain_number=number, gain_space=of_cell - of_total, gain_magnitude=of_bin - of_cell
+    )
 
 
 def t_test(model: EventRates, baseline: EventRates) -> Score:
     """The information gain in nats an event, with its 95% interval, two-sided p and parts."""
-    score = _paired_t(model, baseline)
-    return replace(score, extra={**score.extra, **gain_parts(model, baseline)})
+    return _paired_t(model, baseline).adding(gain_parts(model, baseline))
 
 
 def binary_t_test(model: EventRates, baseline: EventRates) -> Score:
@@ -114,7 +125,7 @@ def binary_t_test(model: EventRates, baseline: EventRates) -> Score:
         exact = (odds - (own.total - reference.total)) / len(own.rates)
         if abs(exact - score.statistic) > _NOTABLE_NATS:
             score = score.noting(f"rates are large: the binary likelihoods differ by {exact:+.2f}")
-    extra = {**score.extra, "occupied": len(own.rates), "exact_gain": exact}
+    extra: Details = {**score.extra, "occupied": len(own.rates), "exact_gain": exact}
     return replace(score, test="BT", observed=len(model.rates), extra=extra)
 
 
@@ -147,7 +158,7 @@ def judge_gain(count: int, expected: float, gain: float, standard_error: float) 
     critical = float(stdtrit(count - 1, 1 - SIGNIFICANCE / 2))
     t, margin = gain / standard_error, critical * standard_error
     p = float(2 * stdtr(count - 1, -abs(t)))
-    extra = {
+    extra: Details = {
         "lower": gain - margin,
         "upper": gain + margin,
         "t_statistic": t,

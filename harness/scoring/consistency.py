@@ -10,7 +10,8 @@ from harness.arrays import Floats
 from harness.errors import InputError
 from harness.forecasts.forecast import Forecast
 from harness.scoring.distribution import sketch
-from harness.scoring.score import MAX_SIMULATIONS, SIGNIFICANCE, Score, Verdict
+from harness.scoring.records import Details, Verdict
+from harness.scoring.score import MAX_SIMULATIONS, SIGNIFICANCE, Score
 from harness.scoring.simulation import (
     Bins,
     RateTable,
@@ -48,7 +49,7 @@ def judge_number(
     note = None
     if min(at_least, at_most) < tail:
         note = f"{'more' if at_least < tail else 'fewer'} events than the forecast allows"
-    extra = {
+    extra: Details = {
         "delta1": at_least,
         "delta2": at_most,
         "range_low": passing[0],
@@ -141,7 +142,7 @@ def judge_simulated(
     """The quantile is the share of simulations at or below the statistic, within `slack`."""
     quantile = float(np.mean(simulated <= statistic + slack))
     low, high = np.quantile(simulated, [SIGNIFICANCE, 1], method="inverted_cdf").tolist()
-    extra = {
+    extra: Details = {
         "range_low": low,
         "range_high": high,
         "simulations": len(simulated),

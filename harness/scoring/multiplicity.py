@@ -2,14 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 
 from harness.arrays import Floats
+from harness.scoring.records import ScoreRecord, Verdict, WindowScore
 from harness.scoring.score import SIGNIFICANCE
 
-_WHEN_NOT_SIGNIFICANT = {"fail": "pass", "better": "undecided", "worse": "undecided"}
+_WHEN_NOT_SIGNIFICANT: dict[Verdict, Verdict] = {
+    "fail": "pass",
+    "better": "undecided",
+    "worse": "undecided",
+}
 _VERDICTS_OF_A_TEST = {*_WHEN_NOT_SIGNIFICANT, *_WHEN_NOT_SIGNIFICANT.values()}
 
 
@@ -26,7 +30,7 @@ def holm(p_values: Sequence[float]) -> Floats:
     return adjusted
 
 
-def correct_family(records: Iterable[dict[str, Any]]) -> None:
+def correct_family(records: Iterable[ScoreRecord]) -> None:
     """Add `holm_p`, `holm_verdict` and `holm_tests` to the records that reached a verdict."""
     family = [record for record in records if record["verdict"] in _VERDICTS_OF_A_TEST]
     for record, p in zip(family, holm([_p_value(r) for r in family]).tolist(), strict=True):
@@ -38,24 +42,24 @@ def correct_family(records: Iterable[dict[str, Any]]) -> None:
         record |= {"holm_p": p, "holm_verdict": verdict, "holm_tests": len(family)}
 
 
-def correct_scores(records: Iterable[dict[str, Any]]) -> None:
+def correct_scores(records: Iterable[WindowScore]) -> None:
     """Correct each family: a model's consistency tests; one comparison test of all models."""
     families = defaultdict(list)
     for record in records:
         compares = "baseline" in record
-        families[compares, record["test" if compares else "model"]].append(record)
+        families[compares, record["test"] if compares else record["model"]].append(record)
     for family in families.values():
         correct_family(family)
 
 
-def _p_value(record: dict[str, Any]) -> float:
+def _p_value(record: ScoreRecord) -> float:
     tail = _tail(record)
     if simulations := record.get("simulations"):
         tail = (tail * simulations + 1) / (simulations + 1)
     return min(1, 2 * tail) if "delta1" in record else tail
 
 
-def _tail(record: dict[str, Any]) -> float:
+def _tail(record: ScoreRecord) -> float:
     if "delta1" in record:
         return float(min(record["delta1"], record["delta2"]))
     return float(record["quantile"] or 0)  # an infinite gain has no p, and is certain

@@ -12,6 +12,7 @@ from harness.catalogs.coverage import covered_from
 from harness.errors import InputError
 from harness.forecasts.forecast import Forecast
 from harness.scoring.consistency import judge_number, number_test
+from harness.scoring.records import Details
 from harness.scoring.score import SIGNIFICANCE, Score
 from harness.scoring.targets import targets_of
 from harness.times import Window
@@ -61,7 +62,7 @@ def negative_binomial_test(observed: int, expected: float, variance: CountVarian
     >>> round(score.extra["delta1"], 7), round(score.extra["delta2"], 7)
     (0.3741893, 0.7266356)
     """
-    source = {"variance": variance.value, "variance_windows": variance.windows}
+    source: Details = {"variance": variance.value, "variance_windows": variance.windows}
     if math.isnan(variance.value):
         note = (
             f"the history holds {counted(variance.windows or 0, 'whole window')} of this length, "

@@ -1,11 +1,12 @@
 """The outcome of one test, and the settings that all tests share."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import cast
 
 from harness.errors import InputError, unknown_name
+from harness.scoring.records import Details, ScoreRecord, Verdict
 
 SIGNIFICANCE = 0.05
 USUAL_POWER = 0.8
@@ -23,8 +24,6 @@ DEFAULT_TESTS = ("N", *LIKELIHOOD_TESTS, "T", "W", *INFORMATION_SCORES)
 DEFAULT_SIMULATIONS = 10_000
 MAX_SIMULATIONS = 10_000_000
 
-Verdict = Literal["pass", "fail", "better", "worse", "undecided", "measured", "undefined"]
-
 
 @dataclass(frozen=True)
 class Score:
@@ -37,20 +36,24 @@ class Score:
     quantile: float
     verdict: Verdict
     note: str | None = None
-    extra: Mapping[str, Any] = field(default_factory=dict)
+    extra: Details = field(default_factory=lambda: Details())
 
     def noting(self, note: str) -> "Score":
         """This score with one more remark."""
         return replace(self, note=f"{self.note}; {note}" if self.note else note)
 
-    def record(self) -> dict[str, Any]:
+    def adding(self, details: Details) -> "Score":
+        return replace(self, extra={**self.extra, **details})
+
+    def record(self) -> ScoreRecord:
         """The flat record of results.json, in which a value that is not finite is None."""
         values = {**vars(self), **self.extra}
         del values["extra"]
-        return {
+        finite = {
             key: None if isinstance(value, float) and not math.isfinite(value) else value
             for key, value in values.items()
         }
+        return cast(ScoreRecord, finite)
 
 
 def checked_tests(names: Iterable[str]) -> tuple[str, ...]:

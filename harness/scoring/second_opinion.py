@@ -19,6 +19,7 @@ from harness.forecasts.forecast import Forecast
 from harness.scoring.binary import occupied_rates, tested_bins
 from harness.scoring.consistency import judge_number
 from harness.scoring.distribution import sketch
+from harness.scoring.records import Details
 from harness.scoring.score import BINARY_TESTS, SIGNIFICANCE, Score
 from harness.scoring.targets import Targets
 
@@ -59,7 +60,9 @@ def rescored(
         if not _is_answerable(score, forecasts[0], targets):
             results.append(score.noting("not from pyCSEP"))
             continue
-        options = {"variance": score.extra["variance"]} if score.test == "NBD" else {}
+        options: dict[str, object] = (
+            {"variance": score.extra["variance"]} if score.test == "NBD" else {}
+        )
         if "simulations" in score.extra:
             options = {"num_simulations": score.extra["simulations"], "seed": seed % 2**32}
         module_name, function = FUNCTIONS[score.test].split(".")
@@ -79,7 +82,7 @@ def _is_answerable(score: Score, forecast: Forecast, targets: Targets) -> bool:
     if score.test not in FUNCTIONS or not np.isfinite([score.statistic, score.quantile]).all():
         return False
     if score.test == "NBD":
-        return bool(score.extra["variance"] > score.expected > 0)
+        return bool((score.extra["variance"] or 0) > score.expected > 0)
     if score.test in BINARY_TESTS:
         hit = occupied_rates(score.test, forecast, targets.cells, targets.bins)
         rates = np.sort(forecast.by_cell if score.test == "BS" else forecast.rates().ravel())
@@ -96,15 +99,14 @@ def _merged(ours: Score, result: Any) -> Score:
         score = judge_number(int(statistic), ours.expected, at_least, at_most, passing)
         return replace(score, test=ours.test, note=ours.note, extra={**ours.extra, **score.extra})
     if ours.test in ("T", "BT"):
-        names = ("lower", "upper", "t_statistic", "t_critical")
-        values = map(float, [*result.test_distribution, *result.quantile[:2]])
-        extra = {**ours.extra, **dict(zip(names, values, strict=True))}
-        return replace(ours, statistic=statistic, extra=extra)
+        lower, upper, t, critical = map(float, [*result.test_distribution, *result.quantile[:2]])
+        interval = Details(lower=lower, upper=upper, t_statistic=t, t_critical=critical)
+        return replace(ours, statistic=statistic).adding(interval)
     score = replace(ours, statistic=statistic, quantile=float(result.quantile))
     if ours.test == "W":
         return score
     low, high = np.quantile(result.test_distribution, [SIGNIFICANCE, 1]).tolist()
-    simulated = {"distribution": sketch(result.test_distribution)}
+    simulated: Details = {"distribution": sketch(result.test_distribution)}
     return replace(
         score,
         verdict="fail" if score.quantile < SIGNIFICANCE else "pass",

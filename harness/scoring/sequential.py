@@ -2,52 +2,48 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from harness.scoring.comparison import EventRates
+from harness.scoring.records import Step
 from harness.times import Window, format_time
-
-_SUMMED = ("observed", "expected", "log_likelihood", "gain_nats")
 
 
 def sequential(
-    own: Mapping[Window, EventRates], baseline: Mapping[Window, EventRates] | None = None
-) -> list[dict[str, Any]]:
+    rates: Mapping[str, Mapping[Window, EventRates]], model: str, baseline: str
+) -> list[Step]:
     """Each window's log-likelihood and gain, and their running sums, in order of closing.
 
     A window adds to the sums of the last one that had closed when it opened, so that no event
     counts twice where windows overlap. `since` is when its sums begin.
     """
-    windows = sorted(own, key=lambda window: (window.end, window.end - window.start))
+    windows = sorted(rates[model], key=lambda window: (window.end, window.end - window.start))
     ends = [window.end for window in windows]
-    records: list[dict[str, Any]] = []
-    for window in windows:
-        rates = own[window]
-        record: dict[str, Any] = {
-            "observed": len(rates.rates),
-            "expected": rates.total,
-            "log_likelihood": rates.log_likelihood,
-        }
-        if baseline is not None:
-            record["gain_nats"] = rates.log_score - baseline[window].log_score
+    steps: list[Step] = []
+    running = np.zeros((len(windows), 4))
+    for number, window in enumerate(windows):
+        own = rates[model][window]
+        gain = 0 if model == baseline else own.log_score - rates[baseline][window].log_score
         closed = bisect_right(ends, window.start)
-        earlier = records[closed - 1] if closed else {"since": format_time(window.start)}
-        sums = {
-            f"cumulative_{key}": record[key] + earlier.get(f"cumulative_{key}", 0)
-            for key in _SUMMED
-            if key in record
-        }
-        finite = np.isfinite(list(sums.values())).all()
-        records.append(
-            {
-                "window_start": format_time(window.start),
-                "window_end": format_time(window.end),
-                **record,
-                "since": earlier["since"],
-                **sums,
-                "note": None if finite else "an event came in a bin of zero rate",
-            }
+        with np.errstate(invalid="ignore"):
+            before = running[closed - 1] if closed else 0
+            running[number] = np.add([len(own.rates), own.total, own.log_likelihood, gain], before)
+        observed, expected, likelihood, gained = sums = running[number].tolist()
+        step = Step(
+            model=model,
+            window_start=format_time(window.start),
+            window_end=format_time(window.end),
+            observed=len(own.rates),
+            expected=own.total,
+            log_likelihood=own.log_likelihood,
+            since=steps[closed - 1]["since"] if closed else format_time(window.start),
+            cumulative_observed=int(observed),
+            cumulative_expected=expected,
+            cumulative_log_likelihood=likelihood,
+            note=None if np.isfinite(sums).all() else "an event came in a bin of zero rate",
         )
-    return records
+        if model != baseline:
+            step.update({"baseline": baseline, "gain_nats": gain, "cumulative_gain_nats": gained})
+        steps.append(step)
+    return steps

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-import harness
 from harness.errors import InputError
+from harness.evaluation.records import InputRecord, Provenance
 from harness.files import sha256_of
 from harness.times import format_time, parse_time
 from harness.version import __version__
@@ -34,12 +34,15 @@ class InputFile:
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}. Check the path of the {role}.") from None
 
+    def record(self) -> InputRecord:
+        return InputRecord(role=self.role, file=self.file, sha256=self.sha256)
+
 
 @cache
 def code_fingerprint() -> str:
     """A hash of this package's source, which changes with any edit and not only with a release."""
     running = hashlib.sha256()
-    for path in sorted(Path(harness.__file__).parent.rglob("*.py")):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         running.update(path.read_bytes())
     return running.hexdigest()
 
@@ -50,12 +53,12 @@ def versions() -> dict[str, str]:
     return {"quake-harness": __version__, "python": platform.python_version(), **libraries}
 
 
-def provenance(settings: dict[str, Any], inputs: list[InputFile], seed: int) -> dict[str, Any]:
+def provenance(settings: dict[str, Any], inputs: list[InputFile], seed: int) -> Provenance:
     """The `provenance` of a result document."""
     return {
         "created": format_time(parse_time(np.datetime64("now"))),
         "settings": settings,
-        "inputs": [vars(file) for file in inputs],
+        "inputs": [file.record() for file in inputs],
         "versions": dict(versions()),
         "code_sha256": code_fingerprint(),
         "seed": seed,

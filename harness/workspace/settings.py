@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -21,7 +22,7 @@ from pydantic import (
 from harness.errors import InputError, unknown_format, unknown_name
 from harness.files import decoded_by_guess, printable, read_bytes
 from harness.progress import remark
-from harness.times import format_time, parse_time
+from harness.times import Duration, format_time, parse_time
 
 DEFINITION_FORMAT = 1
 
@@ -31,6 +32,14 @@ OneOrMore = Annotated[
     tuple[Item, ...],
     BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value]),
 ]
+
+
+def _checked_duration(text: str) -> str:
+    Duration.parse(text)
+    return text
+
+
+DurationText = Annotated[str, AfterValidator(_checked_duration)]
 
 
 class Settings(BaseModel):

@@ -32,7 +32,7 @@ FUNCTIONS = {
 }
 OURS = """
 from pathlib import Path
-from harness.experiments.plan import plan_experiment
+from harness.interop.planning import plan_experiment
 from harness.experiments.runner import run_plan
 from harness.workspace.folder import Workspace
 run_plan(plan_experiment("config.yml", Workspace.at())).save(Path("ours"))

@@ -6,10 +6,10 @@ import pytest
 
 import harness
 from harness import Catalog, Forecast, InputError, MagnitudeBins, Region
-from harness.experiments.plan import plan_experiment
 from harness.forecasts.formats import catalog_csv
 from harness.forecasts.formats.simulations import holds_simulations, read_simulations
 from harness.forecasts.simulated import CatalogForecast
+from harness.interop.planning import plan_experiment
 from harness.scoring.catalog_tests import FUNCTIONS
 from harness.scoring.suite import score_alone
 from harness.scoring.targets import targets_of

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from harness.errors import InputError, RunError
-from harness.experiments.plan import plan_experiment
 from harness.experiments.runner import run_plan
+from harness.interop.planning import plan_experiment
 from harness.workspace.execution import Executor
 from harness.workspace.folder import Workspace
 from tests.synthetic import results_of, write_experiment

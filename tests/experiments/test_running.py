@@ -6,7 +6,7 @@ import pytest
 import harness
 from harness import Catalog, Forecast
 from harness.experiments import runner
-from harness.experiments.plan import plan_experiment
+from harness.interop.planning import plan_experiment
 from harness.workspace.folder import Workspace
 from tests.synthetic import BINS, REGION, clustered_catalog, results_of, write_experiment
 

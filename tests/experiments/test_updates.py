@@ -8,9 +8,9 @@ from scipy.stats import poisson
 
 import harness
 from harness import Forecast
-from harness.experiments.plan import plan_experiment
 from harness.experiments.runner import run_plan
 from harness.forecasts.summing import ForecastSum
+from harness.interop.planning import plan_experiment
 from harness.reports.page import write_pages
 from harness.scoring.bootstrap import block_interval
 from harness.workspace.folder import Workspace

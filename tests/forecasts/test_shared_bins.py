@@ -9,8 +9,8 @@ import pytest
 
 import harness
 from harness import Forecast, InputError, MagnitudeBins, Region, write_forecast
-from harness.experiments.plan import plan_experiment
 from harness.forecasts.conform import on_shared_bins
+from harness.interop.planning import plan_experiment
 from harness.workspace.folder import Workspace
 from tests import synthetic
 from tests.forecasts.examples import quadtree

@@ -31,9 +31,9 @@ def power(
 ) -> None:
     """Find how much data each test needs to tell two forecasts apart."""
     with output.showing_progress():
-        from harness.api import power as power_analysis
+        from harness.api.power import power as find_power
 
-        results = power_analysis.power(
+        results = find_power(
             [first, second],
             forecast_years=forecast_years,
             years=years,

@@ -1,11 +1,13 @@
 """`harness run`."""
 
-from typing import Annotated
+from typing import Annotated, cast
 
 from typer import Argument
 
 from harness.cli import options, output
+from harness.cli.result_output import print_ranking
 from harness.errors import RunError
+from harness.evaluation.records import Document
 
 
 def run(
@@ -21,27 +23,22 @@ def run(
     """Make an experiment's forecasts, score them and write the report."""
     with output.showing_progress():
         from harness.api.running import run_experiment
-        from harness.reports.findings import (
-            RANKING_HEADER,
-            failure_notices,
-            findings,
-            ranking_rows,
-            scope,
-        )
+        from harness.reports.findings import failure_notices, findings, scope
         from harness.workspace.folder import Workspace
 
-        results = run_experiment(
+        returned = run_experiment(
             experiment,
             workspace=workspace,
             workers=workers,
             scheduler=scheduler,
             allow_programs=allow_programs,
         )
+    results = cast(Document, returned)
     if json:
         output.print_json(results)
     else:
         print(results["experiment"]["title"], scope(results), sep="\n", end="\n\n")
-        output.print_table(RANKING_HEADER, ranking_rows(results))
+        print_ranking(results)
         print("", *findings(results), sep="\n")
         print(
             f"\nEvents that are not targets: {output.dropped_text(results['catalog']['dropped'])}."

@@ -1,12 +1,15 @@
 """`harness score`."""
 
 from enum import StrEnum
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
 from harness.cli import options, output
 from harness.cli.commands.convert import LatitudeFirst
+from harness.cli.result_output import print_ranking, print_scores
+from harness.evaluation.records import Document
 
 
 def _of_catalogs(metavar: str, meaning: str) -> Any:
@@ -61,13 +64,17 @@ def score(
     ] = None,
     origin: options.Origin = options.Origins.CENTROID,
     latitude_first: LatitudeFirst = False,
+    report: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Write the same page as a run does into this folder."),
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Test forecast files against a catalog."""
     with output.showing_progress():
-        from harness.api import scoring as direct_scoring
+        from harness.api import scoring
 
-        results = direct_scoring.score(
+        results = scoring.score(
             forecasts,
             catalog,
             start=start,
@@ -86,55 +93,16 @@ def score(
             depth_km=None if max_depth is None else (0, max_depth),
             forecast_simulations=forecast_simulations,
             pseudo_events=pseudo_events,
+            report=report,
         )
     if json:
         output.print_json(results)
     else:
-        _print_tables(results)
+        saved = cast(Document, results)
+        print_scores(saved)
+        if len(saved["ranking"]) > 1:
+            print()
+            print_ranking(saved)
+        if report:
+            print(f"\nReport: {report / 'index.html'}")
     output.print_warnings(results["warnings"])
-
-
-def _print_tables(results: dict[str, Any]) -> None:
-    columns = ["model", "test", "observed", "expected", "statistic", "quantile", "verdict"]
-    for records in filter(None, (results["scores"], results["pairs"])):
-        rows = ([*(row[key] for key in columns), _remark(row)] for row in records)
-        output.print_table([*columns, "note"], rows)
-        print()
-    if results["sequential"]:
-        sums = ["observed", "expected", "log_likelihood", "gain_nats"]
-        rows = (
-            [step["model"], step["window_end"][:19], *(step.get(f"cumulative_{k}") for k in sums)]
-            for step in results["sequential"]
-        )
-        output.print_table(["model", "until", *sums], rows)
-        print()
-    for account in results["events"]:
-        used = f"{account['targets']:,} event{'s' * (account['targets'] != 1)}"
-        if account["targets"]:
-            used += f", from {account['first'][:10]} to {account['last'][:10]}"
-        print(f"{account['model']}: {used}; left out {output.dropped_text(account['dropped'])}.")
-        if simulated := account.get("simulated"):
-            print(
-                f"  Its {simulated['simulations']:,} simulations: {simulated['events']:,} events; "
-                f"left out {output.dropped_text(simulated['dropped'])}."
-            )
-
-
-def _remark(record: dict[str, Any]) -> str:
-    parts = []
-    if "delta1" in record:
-        parts.append(f"delta1 {record['delta1']:.4g}, delta2 {record['delta2']:.4g}")
-    if "baseline" in record:
-        parts.append(f"against {record['baseline']}")
-    if record.get("lower") is not None:
-        parts.append(f"95% interval {record['lower']:.4g} to {record['upper']:.4g}")
-    if (blocks := record.get("bootstrap")) and blocks["lower"] is not None:
-        parts.append(f"by blocks of time {blocks['lower']:.4g} to {blocks['upper']:.4g}")
-    if record.get("gain_number") is not None:
-        shares = ("number", "space", "magnitude")
-        parts.append(", ".join(f"{part} {record[f'gain_{part}']:+.3f}" for part in shares))
-    if record.get("variance") is not None:
-        parts.append(f"variance {record['variance']:.4g}")
-    if record.get("holm_verdict") not in (None, "undefined", record["verdict"]):
-        parts.append(f"could be chance among {record['holm_tests']} tests")
-    return "; ".join([*parts, *filter(None, [record["note"]])])

@@ -35,25 +35,16 @@ def simulate(
     with output.showing_progress():
         import numpy as np
 
+        from harness.api.issuing import History, prepare
         from harness.api.simulating import simulate_forecast
+        from harness.times import Window
+        from harness.workspace.folder import Workspace
 
-        made = simulate_forecast(
-            model,
-            region,
-            start,
-            end,
-            file,
-            simulations=simulations,
-            seed=seed,
-            catalog=catalog or "gcmt-bundled",
-            magnitudes=magnitudes,
-            depth_km=options.parse_depths(depth_km),
-            history_start=history_start,
-            magnitude_constant=magnitude_constant,
-            origin=origin.value,
-            workspace=workspace,
-            allow_programs=allow_programs,
-        )
+        past = History(catalog or "gcmt-bundled", history_start, magnitude_constant, origin.value)
+        window, depths = Window.between(start, end), options.parse_depths(depth_km)
+        place = Workspace.at(workspace, allow_programs)
+        named, request = prepare(model, region, window, magnitudes, depths, past, place)
+        made = simulate_forecast(named, request, file, simulations, seed)
     counts, mean = made.counts, made.mean
     low, high = np.quantile(counts, [0.025, 0.975], method="inverted_cdf")
     if json:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from harness.definitions.kinds.shift import Degrees, TrenchSettings
+from harness.definitions.trenches import Degrees, TrenchSettings
 from harness.errors import InputError
 from harness.tectonics.deformation.formats.fault_files import SlipUnit
 from harness.tectonics.kinematics.frames import BENEATH

@@ -34,7 +34,7 @@ _OWN_CODE = (
     "tables/*.py",
     "geometry/*.py",
     "definitions/inversions/*.py",
-    "definitions/kinds/shift.py",
+    "definitions/trenches.py",
     "*.py",
 )
 

@@ -6,12 +6,11 @@ from pydantic import Field, model_validator
 
 from harness.definitions.model_kinds import ActivitySettings, Inputs
 from harness.errors import InputError
-from harness.experiments.definition import DurationText
 from harness.models.hybrid.forecasting import Component, Hybrid, Learning, UpdatedHybrid
 from harness.models.hybrid.forms import MAX_EXPONENT, Form
 from harness.models.request import Model, TimeDependentModel
 from harness.times import Duration
-from harness.workspace.settings import Instant, Settings
+from harness.workspace.settings import DurationText, Instant, Settings
 
 _OF_THE_HISTORY = ("beta", "corner_magnitude", "completeness_magnitude", "zones")
 

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from harness.definitions.model_kinds import Inputs, ModelSettings, Width
+from harness.definitions.trenches import TrenchSettings
 from harness.errors import InputError, unknown_name
 from harness.models.request import Model
 from harness.models.shift.depth_shares import DepthRule, DepthShares
@@ -14,12 +14,9 @@ from harness.tectonics.calibration.table import calibration_date, read_calibrati
 from harness.tectonics.deformation.boundary_classes import PUBLISHED
 from harness.tectonics.deformation.continuum import Equation, MomentField, Regime, StrainField
 from harness.tectonics.deformation.faults import (
-    FASTEST_MM_A,
     CrustAt,
     CrustType,
     Fault,
-    Trace,
-    Trench,
 )
 from harness.tectonics.deformation.formats.continuum_csv import (
     StrainUnit,
@@ -28,7 +25,6 @@ from harness.tectonics.deformation.formats.continuum_csv import (
 )
 from harness.tectonics.deformation.formats.fault_files import (
     FAULT_DATASETS,
-    SLOWEST_TRENCH_MM_A,
     SlipUnit,
     published_faults,
     read_faults,
@@ -37,35 +33,7 @@ from harness.tectonics.deformation.formats.published_continua import load_gsrm, 
 from harness.tectonics.plates.pb2002 import load_pb2002
 from harness.workspace.settings import OneOrMore, Settings
 
-Degrees = Annotated[float, Field(ge=-360, le=360)]
 Share = Annotated[float, Field(gt=0, le=1)]
-
-
-class TrenchSettings(Settings):
-    name: str
-    trace: tuple[tuple[Degrees, Degrees], ...]
-    convergence_mm_a: OneOrMore[Annotated[float, Field(gt=0, le=FASTEST_MM_A)]]
-    azimuth: Degrees
-
-    @model_validator(mode="after")
-    def _is_a_trench(self) -> Self:
-        if len(self.convergence_mm_a) not in (1, len(self.trace)) or len(set(self.trace)) < 2:
-            raise InputError(
-                f"{self.name} needs two different points, and one convergence rate or one a point."
-            )
-        if any(abs(latitude) > 90 for _, latitude in self.trace):
-            raise InputError(
-                f"{self.name} is off the Earth: latitude and longitude look swapped. Give "
-                "longitude first."
-            )
-        if max(self.convergence_mm_a) < SLOWEST_TRENCH_MM_A:
-            raise InputError(f"the convergence of {self.name} looks like m/a. Give mm a year.")
-        return self
-
-    def build(self) -> Trench:
-        lon, lat = np.array(self.trace).T
-        rates = np.broadcast_to(self.convergence_mm_a, lon.shape)
-        return Trench(self.name, Trace(lon, lat), rates, self.azimuth)
 
 
 class ShareSettings(Settings):

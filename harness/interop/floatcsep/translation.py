@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from harness.experiments.plan import Plan
 from harness.forecasts.forecast import UNSTATED_DEPTHS
 from harness.geometry.bins import EDGE_TOLERANCE
 from harness.interop.floatcsep import periods
@@ -16,9 +17,6 @@ from harness.times import format_time
 from harness.wording import counted
 from harness.workspace.folder import Workspace
 from harness.workspace.settings import Definition
-
-if TYPE_CHECKING:
-    from harness.experiments.plan import Plan
 
 _REGION_KEYS = ("region", "mag_min", "mag_max", "mag_bin", "magnitudes", "depth_min", "depth_max")
 _REGIONS = {
@@ -133,9 +131,9 @@ def _not_honoured(main: Table, times: Table, space: Table) -> list[str]:
     return [f"Not honoured: {', '.join(keys)}. {why}." for why, keys in groups.items() if keys]
 
 
-def other_targets(plan: "Plan") -> list[str]:
+def other_targets(plan: Plan) -> list[str]:
     """Where floatCSEP would count other events than we do."""
-    domain, span, top_magnitude = plan.domain, plan.span, plan.experiment.magnitudes.max
+    domain, span, top_magnitude = plan.domain, plan.trial.span, plan.experiment.magnitudes.max
     events = plan.catalog.select(
         start=span.start,
         end=span.end,

@@ -7,9 +7,9 @@ import pytest
 import yaml
 
 from harness import InputError
-from harness.experiments.plan import plan_experiment
 from harness.experiments.runner import run_plan
 from harness.interop.floatcsep.translation import translate
+from harness.interop.planning import plan_experiment
 from harness.reports.findings import findings
 from harness.workspace.folder import Workspace
 
@@ -227,7 +227,7 @@ def test_a_bad_list_of_cells(text, words):
 
 def test_planning_a_run_of_finished_files_loads_no_compiler_and_draws_nothing():
     script = (
-        "import sys, harness.api, harness.experiments.floatcsep.translation\n"
+        "import sys, harness.api.running, harness.interop.floatcsep.translation\n"
         "print({'numba', 'matplotlib', 'scipy.optimize'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

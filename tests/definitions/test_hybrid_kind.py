@@ -8,7 +8,7 @@ import pytest
 from harness import InputError, write_forecast
 from harness.api.issuing import make_forecast
 from harness.definitions.named_models import load_model
-from harness.experiments.plan import plan_experiment
+from harness.interop.planning import plan_experiment
 from harness.models.request import TimeDependentModel
 from harness.models.uniform import Uniform
 from harness.workspace.folder import Workspace

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from harness.experiments.plan import plan_experiment
+from harness.interop.planning import plan_experiment
 from harness.workspace.folder import Workspace
 from tests.reference import write_lines
 from tests.synthetic import BINS, REGION, clustered_catalog, results_of, write_experiment

@@ -1,0 +1,192 @@
+"""The sections of results.json. docs/results.md says what their keys mean."""
+
+from typing import Any, NotRequired, TypedDict
+
+from harness.scoring.records import Number, Period, ScoreRecord, Step, WindowScore
+
+Values = dict[str, Any]
+"""Settings, or what a model learned: JSON whose keys are not ours to fix."""
+
+
+class InputRecord(TypedDict):
+    role: str
+    file: str
+    sha256: str
+
+
+class NewerInput(Period):
+    model: str
+    inputs_date: str
+
+
+class Provenance(TypedDict):
+    created: str
+    settings: Values
+    inputs: list[InputRecord]
+    versions: dict[str, str]
+    code_sha256: str
+    seed: int
+    # Of an experiment
+    definition: NotRequired[str]
+    models: NotRequired[dict[str, Values]]
+    model_files: NotRequired[dict[str, str]]
+    newer_inputs: NotRequired[list[NewerInput]]
+
+
+class Heading(TypedDict):
+    name: str
+    title: str
+    description: str | None
+
+
+class ExperimentRecord(Heading):
+    region: str
+    cells: int
+    magnitude_edges: list[float]
+    depth_km: list[float]
+    update: str | None
+    zones: str | None
+    baseline: str
+    tests: list[str]
+    simulations: int
+
+
+class CatalogHeading(TypedDict):
+    name: str
+    description: str | None
+    credit: str | None
+
+
+class CatalogRecord(CatalogHeading):
+    start: str | None
+    end: str | None
+    rows: int
+    targets: int
+    dropped: dict[str, int]
+
+
+class FailureRecord(Period):
+    model: str
+    error: str
+
+
+class PooledScores(TypedDict):
+    N: ScoreRecord
+    I1: ScoreRecord
+    T: NotRequired[ScoreRecord]
+    W: NotRequired[ScoreRecord]
+
+
+class Standing(TypedDict):
+    rank: int | None
+    model: str
+    observed: int
+    expected: float
+    scores: PooledScores
+    lead_over_next: ScoreRecord | None
+
+
+class ZoneRecord(TypedDict):
+    zone: str
+    model: str
+    observed: int
+    expected: float
+    log_likelihood: Number
+    note: str | None
+    baseline: NotRequired[str]
+    gain: NotRequired[Number]
+    gain_nats: NotRequired[Number]
+    lower_nats: NotRequired[Number]
+    upper_nats: NotRequired[Number]
+
+
+class WindowRecord(Period):
+    observed: int
+    pooled: bool
+
+
+class ForecastSummary(TypedDict):
+    expected: float
+    by_magnitude: list[float]
+    by_term: dict[str, float]
+    details: Values
+    warnings: list[str]
+    file: str | None
+    sha256: str | None
+
+
+class ForecastRecord(ForecastSummary, Period):
+    model: str
+
+
+class Target(TypedDict):
+    time: str
+    longitude: float
+    latitude: float
+    depth_km: Number
+    magnitude: float
+    id: str
+    rates: dict[str, float]
+
+
+class Updates(TypedDict):
+    starts: list[str]
+    ends: list[str]
+    expected: dict[str, list[float]]
+
+
+class Account(TypedDict):
+    """The events that a given forecast was scored on, and those that it was not."""
+
+    model: str
+    targets: int
+    first: str | None
+    last: str | None
+    dropped: dict[str, int]
+    min_magnitude: float
+    simulated: NotRequired[Values]
+
+
+class Document(TypedDict):
+    format: int
+    provenance: Provenance
+    experiment: ExperimentRecord
+    catalog: CatalogRecord
+    warnings: list[str]
+    failures: list[FailureRecord]
+    ranking: list[Standing]
+    scores: list[WindowScore]
+    pairs: list[WindowScore]
+    sequential: list[Step]
+    zones: list[ZoneRecord]
+    windows: list[WindowRecord]
+    models: list[Values]
+    """Each one's name under "model", and its settings."""
+    forecasts: list[ForecastRecord]
+    targets: list[Target]
+    updates: Updates | None
+    events: NotRequired[list[Account]]
+    """Only of `score`."""
+
+
+def model_names(results: Document) -> list[str]:
+    """In the order given, which numbers their maps and their colours."""
+    return [model["model"] for model in results["models"]]
+
+
+def ranked_names(results: Document) -> list[str]:
+    return [standing["model"] for standing in results["ranking"]]
+
+
+def ends_of(record: Period) -> tuple[str, str]:
+    return record["window_start"], record["window_end"]
+
+
+def pooled_periods(results: Document) -> set[tuple[str, str]]:
+    return {ends_of(window) for window in results["windows"] if window["pooled"]}
+
+
+def pooled_forecasts(results: Document, model: str) -> list[ForecastRecord]:
+    """A model's forecasts in the windows that overall scores pool."""
+    pooled = pooled_periods(results)
+    return [f for f in results["forecasts"] if f["model"] == model and ends_of(f) in pooled]

@@ -1,0 +1,37 @@
+"""The plan of an experiment's file, be it ours or floatCSEP's."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from harness.experiments.plan import Plan, plan_definition
+from harness.files import PathLike
+from harness.workspace.folder import Workspace, is_floatcsep
+from harness.workspace.settings import Definition
+
+
+def plan_experiment(name: PathLike, workspace: Workspace) -> Plan:
+    """Read and check an experiment and all its inputs, before any work is done."""
+    path = workspace.definition("experiment", name)
+    if not is_floatcsep(path):
+        return plan_tables(Definition.read(path), workspace, path.stem)
+    from harness.interop.floatcsep.translation import other_targets, translate  # loads YAML
+
+    made = translate(path, workspace)
+    plan = plan_tables(made.definition, workspace, made.name)
+    warnings = (*made.notices, *other_targets(plan), *plan.domain.warnings)
+    return replace(plan, domain=replace(plan.domain, warnings=warnings))
+
+
+def plan_tables(definition: Definition, workspace: Workspace, name: str) -> Plan:
+    """The plan of tables that were read, translated or recorded."""
+    return plan_definition(definition, workspace, name, _defining_files(definition.path))
+
+
+def _defining_files(path: Path) -> list[Path]:
+    if not path.is_file():
+        return []
+    if is_floatcsep(path):
+        from harness.interop.floatcsep.config import Config
+
+        return Config(path).files
+    return [path]

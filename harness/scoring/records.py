@@ -1,0 +1,102 @@
+"""Scores as results.json holds them. There a number that is not finite is None."""
+
+from typing import Literal, NotRequired, TypedDict
+
+Number = float | None
+Verdict = Literal["pass", "fail", "better", "worse", "undecided", "measured", "undefined"]
+
+
+class Curve(TypedDict):
+    x: list[float]
+    y: list[float]
+
+
+class Bootstrap(TypedDict):
+    blocks: int
+    block_days: float
+    lower: Number
+    upper: Number
+    note: str | None
+
+
+class Details(TypedDict, total=False):
+    """What only some tests give."""
+
+    # Consistency tests
+    delta1: float
+    delta2: float
+    range_low: float
+    range_high: float
+    simulations: int
+    distribution: list[float]
+    variance: Number
+    variance_windows: int | None
+    occupied: int
+    scaled_statistic: Number
+    # Tests of catalog-based forecasts
+    method: Literal["catalog"]
+    at_least: float
+    at_most: float
+    dropped: int
+    # Comparisons
+    lower: Number
+    upper: Number
+    t_statistic: Number
+    t_critical: Number
+    gain_number: Number
+    gain_space: Number
+    gain_magnitude: Number
+    exact_gain: Number
+    # Alarm diagrams
+    hits: int
+    curve: Curve
+    chance_sd: float
+    forecast_area: float
+    forecast_curve: Curve
+
+
+class ScoreRecord(Details):
+    test: str
+    observed: int
+    expected: float
+    statistic: Number
+    quantile: Number
+    verdict: Verdict
+    note: str | None
+    baseline: NotRequired[str]
+    # Among other tests
+    holm_p: NotRequired[float]
+    holm_verdict: NotRequired[Verdict]
+    holm_tests: NotRequired[int]
+    # A gain over the whole period
+    bootstrap: NotRequired[Bootstrap]
+    detectable_gain: NotRequired[Number]
+    years_needed: NotRequired[Number]
+
+
+class Period(TypedDict):
+    window_start: str
+    window_end: str
+
+
+class WindowScore(ScoreRecord, Period):
+    model: str
+    pooled: NotRequired[bool]
+    """Of a pair of models: whether it is over all windows together."""
+
+
+class Step(Period):
+    """One period of a model's running sums."""
+
+    model: str
+    baseline: NotRequired[str]
+    observed: int
+    expected: float
+    log_likelihood: Number
+    gain_nats: NotRequired[Number]
+    since: str
+    cumulative_observed: int
+    cumulative_expected: float
+    cumulative_log_likelihood: Number
+    cumulative_gain_nats: NotRequired[Number]
+    note: str | None
