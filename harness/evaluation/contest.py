@@ -30,7 +30,7 @@ class Contest(Protocol):
 
     @property
     def warnings(self) -> Sequence[str]:
-        """Of how the models came to meet. They are read last."""
+        """Of how the models came to meet. Read them after the last call of `pool`."""
 
     @property
     def one_period(self) -> bool:

@@ -69,8 +69,9 @@ def evaluate(contest: Contest, context: Context) -> Results:
     except NothingShared as error:
         unranked.append(f"There is no ranking, because {error}")
     trials = dict.fromkeys(own.trial for own in alone.values())
-    warnings = [warning for each in trials for warning in catalog_warnings(each)]
-    warnings += [*context.warnings, *contest.warnings, *unranked]
+    warnings = [*contest.warnings, *unranked]
+    warnings += [warning for each in trials for warning in catalog_warnings(each)]
+    warnings += context.warnings
     warnings += [
         f"{model}: {warning}"
         for window in trial.windows

@@ -98,7 +98,7 @@ def test_running_sums_count_no_event_twice(years, observed):
         Window.between(f"200{start}", f"200{end}"): EventRates(np.ones(end - start), end - start)
         for start, end in years
     }
-    assert [step["cumulative_observed"] for step in sequential(rates)] == observed
+    assert [step["cumulative_observed"] for step in sequential({"a": rates}, "a", "a")] == observed
 
 
 def test_score_follows_blocks_of_time_and_compares_every_pair():

@@ -3,7 +3,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from tests.experiments.test_floatcsep import N_TEST, results_of, write_config
 
 import harness
 from harness.api.running import export_to_pycsep
@@ -18,6 +17,7 @@ from tests.experiments.test_catalog_forecasts import (
     far_off,
     observed,
 )
+from tests.interop.test_floatcsep import N_TEST, results_of, write_config
 from tests.reference import RATES_A, RATES_B, catalog_of, forecast_of
 
 
