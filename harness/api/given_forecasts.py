@@ -11,8 +11,7 @@ import numpy as np
 from harness.datasets.regions import region_named
 from harness.errors import InputError
 from harness.files import PathLike
-from harness.forecasts.forecast import UNSTATED_DEPTHS, Forecast
-from harness.forecasts.formats.assembly import noted
+from harness.forecasts.forecast import UNSTATED_DEPTHS, Forecast, noted
 from harness.forecasts.formats.files import read_forecast
 from harness.forecasts.formats.simulations import Simulations, holds_simulations, read_simulations
 from harness.geometry.bins import MagnitudeBins, checked_depths

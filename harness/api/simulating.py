@@ -11,12 +11,12 @@ from harness.errors import InputError
 from harness.files import PathLike
 from harness.forecasts.forecast import Forecast
 from harness.forecasts.formats import catalog_csv
+from harness.forecasts.simulated import MAX_SIMULATIONS
 from harness.models.branching.forecasting import Branching
 from harness.models.branching.simulation import Simulations
 from harness.models.request import Request
 from harness.progress import tracked
 from harness.randomness import generator_for
-from harness.scoring.score import MAX_SIMULATIONS
 
 _EVENTS_A_BATCH = 300_000
 _MAX_EVENTS_DRAWN = 2e9  # about an hour

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from harness.arrays import Bools, Floats, Ints, Times, digest, frozen
+from harness.arrays import Bools, Ints, Times, digest, frozen
+from harness.catalogs import duplicates, exchange
+from harness.catalogs.events import Events
 from harness.catalogs.reading import Reading
 from harness.errors import InputError
 from harness.geometry.bins import EDGE_TOLERANCE
@@ -30,26 +32,11 @@ _COLUMNS = (
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Catalog:
+class Catalog(Events):
     """Earthquakes in order of time, as read-only arrays. Build one with `from_arrays`.
 
     A depth, moment or tensor that is not known is NaN.
     """
-
-    time: Times
-    longitude: Floats
-    latitude: Floats
-    magnitude: Floats
-    depth_km: Floats
-    event_id: NDArray[np.str_]
-    moment_nm: Floats
-    tensor_nm: Floats
-    """Mrr, Mtt, Mpp, Mrt, Mrp, Mtp: r is up, t south and p east."""
-    dropped: Mapping[str, int] = field(default_factory=dict)
-    """Events left out so far, each under the first reason that applied to it."""
-    name: str = ""
-    warnings: tuple[str, ...] = ()
-    """What reading had to settle or assume, such as a unit or the order of day and month."""
 
     def __post_init__(self) -> None:
         for column in _COLUMNS:
@@ -125,44 +112,30 @@ class Catalog:
     @staticmethod
     def from_pandas(frame: Any, **options: Any) -> "Catalog":
         """A DataFrame's events, read as a table is. The options are those of `read_catalog`."""
-        from harness.catalogs import exchange
-
-        return exchange.from_pandas(frame, Reading(**options))
+        return without_duplicates(catalog_of(exchange.from_pandas(frame, Reading(**options))))
 
     @staticmethod
     def from_pycsep(catalog: Any) -> "Catalog":
         """The events of a `CSEPCatalog`."""
-        from harness.catalogs import exchange
-
-        return exchange.from_pycsep(catalog)
+        read = without_duplicates(catalog_of(exchange.from_pycsep(catalog)))
+        return replace(read, name=catalog.name or "")
 
     @staticmethod
     def from_obspy(catalog: Any, **options: Any) -> "Catalog":
         """The events of an ObsPy `Catalog`, read as QuakeML is."""
-        from harness.catalogs import exchange
-
-        return exchange.from_obspy(catalog, Reading(**options))
+        return without_duplicates(catalog_of(exchange.from_obspy(catalog, Reading(**options))))
 
     def to_pandas(self) -> Any:
         """A DataFrame with a row an event, and times in UTC."""
-        from harness.catalogs import exchange
-
         return exchange.to_pandas(self)
 
     def to_pycsep(self) -> Any:
         """A `CSEPCatalog`, which holds times to the millisecond and no moments."""
-        from harness.catalogs import exchange
-
         return exchange.to_pycsep(self)
 
     def to_obspy(self) -> Any:
         """An ObsPy `Catalog`, with moment tensors where they are known."""
-        from harness.catalogs import exchange
-
         return exchange.to_obspy(self)
-
-    def __len__(self) -> int:
-        return len(self.time)
 
     def __repr__(self) -> str:
         return f"Catalog({self.name!r}, {len(self):,} events)"
@@ -243,3 +216,21 @@ class Catalog:
             "unknown_depths": len(self) - depths.size,
             "dropped": dict(self.dropped),
         }
+
+
+def catalog_of(events: Events) -> Catalog:
+    """Events as they were read, checked and put in order of time."""
+    return Catalog.from_arrays(**vars(events))
+
+
+def without_duplicates(catalog: Catalog) -> Catalog:
+    repeated, notices = duplicates.repeats(catalog)
+    return catalog.warned(*notices).where(~repeated, "duplicate")
+
+
+def merged(parts: Sequence[Catalog], name: str) -> Catalog:
+    """One catalog of several, with repeats counted out and likely ones warned of."""
+    if len(parts) == 1:
+        return without_duplicates(replace(parts[0], name=name))
+    catalog = without_duplicates(Catalog.merge(parts, name))
+    return catalog.warned(*duplicates.suspicions(parts, catalog))

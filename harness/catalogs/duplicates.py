@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
 from harness.arrays import Bools, Ints
-from harness.catalogs.catalog import Catalog
-from harness.catalogs.fields import blocks
+from harness.catalogs.events import Events
 from harness.geometry.sphere import distance_km, unit_vectors
+from harness.tables.fields import blocks
 
 # Two solutions of one event agree this well. Files that reuse ids for other events do not.
 _SAME_EVENT_TIME = np.timedelta64(60, "s")
@@ -20,24 +19,20 @@ _SUSPECT_TIME = np.timedelta64(5, "s")
 _NO_ID = re.compile(r"[-?0.]*|nan?|n/a|none|null|unknown|\d([.,]\d+)?e\+\d+", re.IGNORECASE)
 
 
-def merged(parts: Sequence[Catalog], name: str) -> Catalog:
-    """One catalog of several, with repeats counted out and likely ones warned of."""
-    if len(parts) == 1:
-        return without_duplicates(replace(parts[0], name=name))
-    catalog = without_duplicates(Catalog.merge(parts, name))
-    counted = catalog.dropped.get("duplicate", 0)
+def suspicions(parts: Sequence[Events], merged: Events) -> list[str]:
+    """A warning, if the parts seem to share more events than were counted out."""
+    counted = merged.dropped.get("duplicate", 0)
     suspects = sum(_shared_events(*pair) for pair in combinations(parts, 2) if _overlap(*pair))
     if suspects <= counted:
-        return catalog
-    notice = (
-        f"{name}: the files seem to share events under other ids, within 5 s and "
+        return []
+    return [
+        f"{merged.name}: the files seem to share events under other ids, within 5 s and "
         f"{_SAME_EVENT_KM} km (pairs: {suspects - counted:,}). Each is kept twice."
-    )
-    return catalog.warned(notice)
+    ]
 
 
-def without_duplicates(catalog: Catalog) -> Catalog:
-    """The first of rows that share an id and a source, or that are alike in every value."""
+def repeats(catalog: Events) -> tuple[Bools, list[str]]:
+    """Of rows in order of time, those with an earlier one's id or values; and the warnings."""
     repeated = np.zeros(len(catalog), dtype=bool)
     repeated[by_id := _repeats_of_ids(catalog)] = True
     earlier, later = _alike(catalog)
@@ -56,16 +51,16 @@ def without_duplicates(catalog: Catalog) -> Catalog:
     }
     name = catalog.name or "Catalog"
     notices = [f"{name}: {notice} (rows: {count:,})." for notice, count in counts.items() if count]
-    return catalog.warned(*notices).where(~repeated, "duplicate")
+    return repeated, notices
 
 
-def _unnamed(catalog: Catalog, rows: Ints) -> Bools:
+def _unnamed(catalog: Events, rows: Ints) -> Bools:
     return np.array(
         [bool(_NO_ID.fullmatch(each)) for each in catalog.event_id[rows].tolist()], bool
     )
 
 
-def _repeats_of_ids(catalog: Catalog) -> Ints:
+def _repeats_of_ids(catalog: Events) -> Ints:
     ids, time = catalog.event_id, catalog.time
     # Sorting a hash of each id brings equal ones together far sooner than sorting the text.
     hashes = np.zeros(len(ids), dtype=np.uint64)
@@ -82,7 +77,7 @@ def _repeats_of_ids(catalog: Catalog) -> Ints:
     return later[same & _near(catalog, earlier, catalog, later) & ~_unnamed(catalog, later)]
 
 
-def _alike(catalog: Catalog) -> tuple[Ints, Ints]:
+def _alike(catalog: Events) -> tuple[Ints, Ints]:
     ties = np.flatnonzero(catalog.time[1:] == catalog.time[:-1])
     rows = np.union1d(ties, ties + 1)
     depth = np.nan_to_num(catalog.depth_km[rows], nan=np.inf)
@@ -93,13 +88,13 @@ def _alike(catalog: Catalog) -> tuple[Ints, Ints]:
     return rows[order][:-1][same], rows[order][1:][same]
 
 
-def _near(one: Catalog, rows: Ints, other: Catalog, other_rows: Ints) -> Bools:
+def _near(one: Events, rows: Ints, other: Events, other_rows: Ints) -> Bools:
     here = unit_vectors(one.longitude[rows], one.latitude[rows])
     there = unit_vectors(other.longitude[other_rows], other.latitude[other_rows])
     return distance_km(here, there) <= _SAME_EVENT_KM
 
 
-def _overlap(one: Catalog, other: Catalog) -> bool:
+def _overlap(one: Events, other: Events) -> bool:
     if not (len(one) and len(other)):
         return False
     return bool(
@@ -107,7 +102,7 @@ def _overlap(one: Catalog, other: Catalog) -> bool:
     )
 
 
-def _shared_events(one: Catalog, other: Catalog) -> int:
+def _shared_events(one: Events, other: Events) -> int:
     nearest = np.minimum(np.searchsorted(other.time, one.time - _SUSPECT_TIME), len(other) - 1)
     rows = np.flatnonzero(np.abs(other.time[nearest] - one.time) <= _SUSPECT_TIME)
     return int(_near(one, rows, other, nearest[rows]).sum())

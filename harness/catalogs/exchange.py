@@ -1,20 +1,17 @@
 """Catalogs to and from the objects of pandas, pyCSEP and ObsPy, none of which is loaded before."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from harness.catalogs.catalog import Catalog
-from harness.catalogs.duplicates import without_duplicates
-from harness.catalogs.formats import json_formats, quakeml
-from harness.catalogs.formats.table import events_of_columns
+from harness.catalogs.columns import sources
+from harness.catalogs.events import Events
 from harness.catalogs.reading import TENSOR_COLUMNS, Reading
 
 _OBSPY_TENSOR = tuple(f"m_{name[1:]}" for name in TENSOR_COLUMNS)
 
 
-def to_pandas(catalog: Catalog) -> Any:
+def to_pandas(catalog: Events) -> Any:
     import pandas as pd
 
     names = ("longitude", "latitude", "magnitude", "depth_km", "event_id", "moment_nm")
@@ -25,7 +22,7 @@ def to_pandas(catalog: Catalog) -> Any:
     )
 
 
-def from_pandas(frame: Any, reading: Reading) -> Catalog:
+def from_pandas(frame: Any, reading: Reading) -> Events:
     """Values go through their shortest text, so a float32 of 4.95 stays in the bin from 4.95."""
     if frame.index.dtype.kind == "M" and frame.index.name not in frame.columns:
         frame = frame.reset_index(names=frame.index.name or "timestamp")
@@ -37,10 +34,10 @@ def from_pandas(frame: Any, reading: Reading) -> Catalog:
         return column.astype(str).where(column.notna(), "").tolist()
 
     names = [str(name) for name in frame.columns]
-    return without_duplicates(events_of_columns(names, values_at, "DataFrame", reading, "row"))
+    return sources.events_of_columns(names, values_at, "DataFrame", reading, "row")
 
 
-def to_pycsep(catalog: Catalog) -> Any:
+def to_pycsep(catalog: Events) -> Any:
     from csep.core.catalogs import CSEPCatalog
 
     rows = np.zeros(len(catalog), dtype=CSEPCatalog.dtype)
@@ -52,20 +49,19 @@ def to_pycsep(catalog: Catalog) -> Any:
     return CSEPCatalog(data=rows, name=catalog.name or None)
 
 
-def from_pycsep(catalog: Any) -> Catalog:
+def from_pycsep(catalog: Any) -> Events:
     rows = [] if catalog.catalog is None else catalog.catalog.tolist()
     events = [[row[0].decode(errors="replace"), *row[1:]] for row in rows]
-    read = json_formats.csep_events(events, "CSEPCatalog", Reading())
-    return replace(without_duplicates(read), name=catalog.name or "")
+    return sources.csep_events(events, "CSEPCatalog", Reading())
 
 
-def to_obspy(catalog: Catalog) -> Any:
+def to_obspy(catalog: Events) -> Any:
     from obspy.core.event import Catalog as ObspyCatalog
 
     return ObspyCatalog([_obspy_event(catalog, row) for row in range(len(catalog))])
 
 
-def _obspy_event(catalog: Catalog, row: int) -> Any:
+def _obspy_event(catalog: Events, row: int) -> Any:
     from obspy import UTCDateTime
     from obspy.core import event as qml
 
@@ -97,14 +93,14 @@ def _obspy_event(catalog: Catalog, row: int) -> Any:
     return event
 
 
-def from_obspy(catalog: Any, reading: Reading) -> Catalog:
+def from_obspy(catalog: Any, reading: Reading) -> Events:
     rows = {number: _obspy_row(event, reading) for number, event in enumerate(catalog, 1)}
     unchosen = sum(
         (len(event.origins) > 1 and event.preferred_origin() is None)
         + (len(event.magnitudes) > 1 and event.preferred_magnitude() is None)
         for event in catalog
     )
-    return without_duplicates(quakeml.events_of_rows(rows, "ObsPy catalog", reading, unchosen))
+    return sources.quakeml_events(rows, "ObsPy catalog", reading, unchosen)
 
 
 def _obspy_row(event: Any, reading: Reading) -> list[object]:
@@ -117,7 +113,7 @@ def _obspy_row(event: Any, reading: Reading) -> list[object]:
     mechanism = chosen(event.preferred_focal_mechanism(), event.focal_mechanisms)
     solution = getattr(mechanism, "moment_tensor", None)
     return [
-        quakeml.short_id(str(event.resource_id)),
+        sources.short_id(str(event.resource_id)),
         event.event_type,
         *(getattr(origin, name, None) for name in ("time", "longitude", "latitude", "depth")),
         getattr(chosen(event.preferred_magnitude(), event.magnitudes), "mag", None),

@@ -1,20 +1,17 @@
 """What a user can say about a catalog that its files do not say themselves."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import timedelta, timezone, tzinfo
 from typing import Literal, get_args
-from zoneinfo import ZoneInfo
 
 from harness.errors import InputError, unknown_name
+from harness.tables.times import TIME_PARTS, TimeHints, zone_named
+from harness.tables.times import DateOrder as DateOrder
 
 Origin = Literal["centroid", "hypocentre"]
-DateOrder = Literal["day-first", "month-first"]
 DepthUnit = Literal["km", "m"]
 
 DESCRIPTION_FORMAT = 1
-TIME_PARTS = ("year", "month", "day", "hour", "minute", "second")
 TENSOR_COLUMNS = ("mrr", "mtt", "mpp", "mrt", "mrp", "mtp")
 ROLES = (
     *("time", "date", *TIME_PARTS),
@@ -50,22 +47,13 @@ class Reading:
             zone_named(str(self.time_zone))
 
     @property
+    def for_times(self) -> TimeHints:
+        return TimeHints(set(self.columns), self.date_order, self.time_zone, how_to_set)
+
+    @property
     def is_for_tables(self) -> bool:
         """Whether it sets anything that formats of fixed columns have no use for."""
         return self != Reading(self.origin)
-
-
-def zone_named(name: str) -> tzinfo:
-    """A time zone by its name in the tz database, or by its offset from UTC."""
-    if match := re.fullmatch(r"(?:UTC)?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?", name):
-        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
-        return timezone(-offset if match[1] == "-" else offset)
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise InputError(
-            f"{name!r} is not a time zone. Write it as UTC, Asia/Tokyo or +09:00."
-        ) from None
 
 
 def how_to_set(key: str, value: str) -> str:

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
-from harness.catalogs.catalog import Catalog
-from harness.catalogs.duplicates import merged
+from harness.catalogs.catalog import Catalog, merged
 from harness.catalogs.formats.description import Description, is_description, read_description
 from harness.catalogs.formats.files import read_file
 from harness.catalogs.reading import DateOrder, DepthUnit, Origin, Reading

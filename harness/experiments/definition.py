@@ -13,11 +13,12 @@ from harness.datasets.regions import polygon_region, region_named
 from harness.errors import InputError, unknown_name
 from harness.experiments.windows import WindowSettings
 from harness.files import PathLike
+from harness.forecasts.simulated import MAX_SIMULATIONS
 from harness.geometry.bins import MagnitudeBins, checked_depths
 from harness.geometry.region import Region
 from harness.intervals import MAX_BLOCKS, MAX_INTERVALS, check_interval_count
 from harness.magnitudes.moment import GCMT_CONSTANT
-from harness.scoring.score import DEFAULT_SIMULATIONS, DEFAULT_TESTS, MAX_SIMULATIONS, checked_tests
+from harness.scoring.score import DEFAULT_SIMULATIONS, DEFAULT_TESTS, checked_tests
 from harness.times import Window
 from harness.workspace.settings import DurationText, Instant, OneOrMore, Settings
 

@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 
 from harness.arrays import Bools, Floats, Ints, frozen
 from harness.errors import InputError
+from harness.forecasts import pycsep_objects
+from harness.forecasts.assembly import UNSTATED_DEPTHS as UNSTATED_DEPTHS
+from harness.forecasts.assembly import Rows, assemble
 from harness.geometry.bins import MagnitudeBins
 from harness.geometry.region import Region
 from harness.times import TimeLike
 
-UNSTATED_DEPTHS = (-100.0, 1000.0)
-"""The depths of a forecast whose source gives none: those of any earthquake."""
 MAX_TABLE_BINS = 500_000_000
 
 
@@ -82,17 +83,16 @@ class Forecast:
     @staticmethod
     def from_pycsep(gridded: Any, depth_km: tuple[float, float] | None = None) -> "Forecast":
         """From pyCSEP's GriddedForecast, as it is scaled. That holds no depths, so give them."""
-        from harness.forecasts import pycsep_objects
-
-        return pycsep_objects.from_pycsep(gridded, depth_km)
+        return forecast_of(pycsep_objects.rows_of(gridded, depth_km))
 
     def to_pycsep(
         self, name: str | None = None, start: TimeLike | None = None, end: TimeLike | None = None
     ) -> Any:
         """As pyCSEP's GriddedForecast, without the masked cells. Filter catalogs by depth there."""
-        from harness.forecasts import pycsep_objects
-
-        return pycsep_objects.to_pycsep(self, name, start, end)
+        check_table_size(*self.shape)
+        cells = np.flatnonzero(self.tested_cells)
+        grid = pycsep_objects.grid_of(self.region, cells, self.magnitudes, self.tested)
+        return pycsep_objects.gridded(grid, self.magnitudes, self.rates(cells), name, start, end)
 
     def __repr__(self) -> str:
         cells, bins = self.shape
@@ -160,3 +160,14 @@ class Forecast:
             tested=frozen(keep, bool),
             terms=(),
         )
+
+
+def forecast_of(rows: Rows) -> Forecast:
+    """The forecast in the rows of any format."""
+    region, bins, rates, depth_km, tested, warnings = assemble(rows)
+    whole = Forecast(region, bins, rates, np.eye(len(bins)), depth_km, warnings=warnings)
+    return whole.masked(tested)
+
+
+def noted(forecast: Forecast, *warnings: str) -> Forecast:
+    return replace(forecast, warnings=(*forecast.warnings, *warnings)) if warnings else forecast

@@ -5,17 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from harness.arrays import Bools, Floats, Ints
 from harness.errors import InputError
-from harness.forecasts.forecast import Forecast
-from harness.forecasts.formats import fitness
-from harness.forecasts.formats.assembly import Rows, Source, assemble, checked_bins
+from harness.forecasts import fitness
+from harness.forecasts.assembly import Rows, Source, checked_bins
+from harness.geometry.bins import MagnitudeBins
 from harness.geometry.quadtree import quadkeys_of, tile_bounds
+from harness.geometry.region import Region
 from harness.times import TimeLike, parse_time
 
 _NAME = "the GriddedForecast"
 
 
-def from_pycsep(gridded: Any, depth_km: tuple[float, float] | None) -> Forecast:
+def rows_of(gridded: Any, depth_km: tuple[float, float] | None) -> Rows:
     if not all(hasattr(gridded, name) for name in ("data", "region", "magnitudes")):
         raise InputError(f"a {type(gridded).__name__} is not a GriddedForecast of pyCSEP.")
     grid = gridded.region
@@ -30,34 +32,41 @@ def from_pycsep(gridded: Any, depth_km: tuple[float, float] | None) -> Forecast:
     flags = None if grid.poly_mask is None else np.asarray(grid.poly_mask, dtype=float)
     bins = checked_bins(_NAME, np.asarray(gridded.magnitudes).astype(float))
     rates = np.asarray(gridded.data).astype(float)
-    return assemble(Rows(Source(_NAME), corners, depths, bins, rates, flags))
+    return Rows(Source(_NAME), corners, depths, bins, rates, flags)
 
 
-def to_pycsep(
-    forecast: Forecast, name: str | None, start: TimeLike | None, end: TimeLike | None
-) -> Any:
-    from csep.core.forecasts import GriddedForecast
+def grid_of(region: Region, cells: Ints, magnitudes: MagnitudeBins, tested: Bools | None) -> Any:
+    """pyCSEP's region of the `cells` that are tested."""
     from csep.core.regions import CartesianGrid2D, QuadtreeGrid2D
 
-    fitness.check_table_size(*forecast.shape)
-    cells, edges = np.flatnonzero(forecast.tested_cells), forecast.magnitudes.edges.copy()
+    edges = magnitudes.edges.copy()
     try:
-        fitness.check_whole_cells_masked(forecast)
-        fitness.magnitude_step(forecast)
-        if keys := quadkeys_of(forecast.region):
-            grid = QuadtreeGrid2D.from_quadkeys([keys[cell] for cell in cells], magnitudes=edges)
-        else:
-            origins = np.column_stack(forecast.region.bounds(cells)[::2])
-            grid = CartesianGrid2D.from_origins(origins, fitness.square_side(forecast), edges)
+        fitness.check_whole_cells_masked(tested)
+        fitness.magnitude_step(magnitudes)
+        if keys := quadkeys_of(region):
+            return QuadtreeGrid2D.from_quadkeys([keys[cell] for cell in cells], magnitudes=edges)
+        origins = np.column_stack(region.bounds(cells)[::2])
+        return CartesianGrid2D.from_origins(origins, fitness.square_side(region), edges)
     except fitness.CannotHoldError as error:
         raise InputError(
             f"pyCSEP cannot hold this forecast's {error}. To run its tests on it, score with the "
             "engine pycsep."
         ) from None
+
+
+def gridded(
+    grid: Any,
+    magnitudes: MagnitudeBins,
+    rates: Floats,
+    name: str | None,
+    start: TimeLike | None,
+    end: TimeLike | None,
+) -> Any:
+    from csep.core.forecasts import GriddedForecast
+
     period = {"start_time": _datetime(start), "end_time": _datetime(end)}
-    return GriddedForecast(
-        data=forecast.rates(cells), region=grid, magnitudes=edges, name=name, **period
-    )
+    edges = magnitudes.edges.copy()
+    return GriddedForecast(data=rates, region=grid, magnitudes=edges, name=name, **period)
 
 
 def _datetime(time: TimeLike | None) -> datetime | None:

@@ -6,15 +6,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.arrays import Floats, Ints
+from harness.arrays import Floats, Ints, Times
 from harness.forecasts.forecast import Forecast
-from harness.forecasts.formats.catalog_csv import Batch
 from harness.geometry.bins import MagnitudeBins
 from harness.geometry.region import Region
 from harness.magnitudes.tapered import TaperedLaw
 
+MAX_SIMULATIONS = 10_000_000
 _B_OF_ONE = TaperedLaw(2 / 3, np.inf)
 _ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Some simulations: each event, and which of them, counted from 0, it belongs to."""
+
+    simulations: int
+    simulation: Ints
+    time: Times
+    longitude: Floats
+    latitude: Floats
+    magnitude: Floats
+    depth_km: Floats
 
 
 class Binned(NamedTuple):

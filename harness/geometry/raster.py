@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from harness.arrays import Floats, Ints
-from harness.geometry.mixed_region import MixedRegion, counting
-from harness.geometry.region import SAME_EDGE_DEGREES, Region
+from harness.geometry.region import SAME_EDGE_DEGREES, MixedRegion, Region, counting
 
 _MAX_PIXELS_A_SIDE = 900
 

@@ -9,9 +9,10 @@ from scipy.special import pdtr, pdtrc, pdtrik
 from harness.arrays import Floats
 from harness.errors import InputError
 from harness.forecasts.forecast import Forecast
+from harness.forecasts.simulated import MAX_SIMULATIONS
 from harness.scoring.distribution import sketch
 from harness.scoring.records import Details, Verdict
-from harness.scoring.score import MAX_SIMULATIONS, SIGNIFICANCE, Score
+from harness.scoring.score import SIGNIFICANCE, Score
 from harness.scoring.simulation import (
     Bins,
     RateTable,

@@ -4,13 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from harness import InputError, read_catalog
-from harness.catalogs.column_numbers import numbers
 from harness.catalogs.coverage import coverage_warnings
-from harness.catalogs.fields import Fields
 from harness.times import Window
 from tests.catalogs.test_tables import read, rows_of, timed
 
@@ -103,14 +99,6 @@ def test_equal_rows_with_no_exact_time_are_all_kept(time, zone):
 def test_only_a_real_id_makes_unlike_rows_one_event(name, kept):
     events = read("id,time,lat,lon,mag", f"{name},{WHEN},1,1,5", f"{name},{WHEN},1.1,1,6")
     assert (len(events), len(events.warnings)) == (kept, 2 - kept)
-
-
-@given(
-    st.lists(st.from_regex(r"-?[0-9]{1,12}(\.[0-9]{0,9})?(e-?[0-9])?", fullmatch=True), min_size=1)
-)
-def test_numbers_are_those_of_float_to_the_last_bit(texts):
-    fields = Fields.of_rows("x", ["depth"], {row: [text] for row, text in enumerate(texts)})
-    assert numbers(fields, "depth").tobytes() == np.array(list(map(float, texts))).tobytes()
 
 
 def test_a_fault_far_down_is_given_its_own_line():

@@ -15,8 +15,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from harness import Catalog, InputError, read_catalog, write_catalog
-from harness.catalogs import splitting
 from harness.catalogs.formats import table
+from harness.tables import splitting
 from tests.catalogs.specimens import ALL_TEXTS, SHEET, workbook
 
 EVENTS = st.lists(

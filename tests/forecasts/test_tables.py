@@ -1,14 +1,10 @@
 import re
 from pathlib import Path
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from harness import InputError, read_forecast
-from harness.forecasts.formats import text_table
-from harness.forecasts.formats.quick_numbers import quick_columns
+from harness.tables import number_table
 from tests.forecasts.examples import scored_rates
 from tests.reference import RATES_A, forecast_of, relm_rows, write_lines
 
@@ -132,22 +128,7 @@ def test_a_file_cut_within_its_last_rate_does_not_pass_unremarked():
 
 
 def test_an_error_in_a_later_chunk_has_its_own_line(monkeypatch):
-    monkeypatch.setattr(text_table, "_CHARACTERS_A_CHUNK", 40)
+    monkeypatch.setattr(number_table, "_CHARACTERS_A_CHUNK", 40)
     assert read([*relm_rows()[:5], "", "# half", *relm_rows()[5:]]).shape == (4, 2)
     with pytest.raises(InputError, match="line 9: 9 columns"):
         read([*relm_rows()[:7], "", relm_rows()[7][:-2]])
-
-
-@given(st.integers(0, 2**32), st.sampled_from([9, 10]), st.sampled_from(["{!r}", "{:+.16E}"]))
-def test_the_quick_parser_agrees_with_float(seed, width, form):
-    rng = np.random.default_rng(seed)
-    rows = rng.choice(["1", "1.0", "-120.25", "10"], (4, width))[rng.integers(0, 4, 30)].tolist()
-    for row in rows:
-        row[8] = form.format(10 ** rng.uniform(-320, 20))
-    lines = (rng.choice([" ", "\t", "   "]).join(row) + rng.choice(["", " ", "\n"]) for row in rows)
-    parsed = quick_columns("\n".join(lines), width, None)
-    assert parsed.T.tolist() == [[float(text) for text in row] for row in rows]
-
-
-def test_the_quick_parser_does_not_let_a_long_row_make_up_for_a_short_one():
-    assert quick_columns("0 1 0 1 0 30 5 6 1\n1 0 1 0 1 0 30 6 7 1 1\n", 10, None) is None

@@ -5,13 +5,14 @@ import re
 import numpy as np
 
 from harness.arrays import Floats
-from harness.catalogs.catalog import Catalog
-from harness.catalogs.column_numbers import bounded, numbers
-from harness.catalogs.fields import Fields
-from harness.catalogs.formats.table import events_of
+from harness.catalogs.catalog import Catalog, catalog_of
+from harness.catalogs.columns.quantities import bounded
+from harness.catalogs.columns.sources import events_of
 from harness.catalogs.reading import TENSOR_COLUMNS, Reading
 from harness.errors import InputError
 from harness.magnitudes.moment import HANKS_KANAMORI_CONSTANT, moment_nm
+from harness.tables.fields import Fields
+from harness.tables.numbers import numbers
 
 _LINE = re.compile(
     r"[^\n,;]{9} \d{4}\.[ \d]\d\.[ \d]\d [ \d]\d:[ \d]\d:[ \d]\d\.\d [ \d-]{4}\.\d{3} "
@@ -52,7 +53,7 @@ def parse(text: str, source: str) -> Catalog:
     fields.put("moment", np.where(np.isnan(couple[0]), np.nan, moment).tolist())
     for role, component in zip(TENSOR_COLUMNS, moment * couple, strict=True):
         fields.put(role, component.tolist())
-    return events_of(fields, Reading(depth_unit="km"))
+    return catalog_of(events_of(fields, Reading(depth_unit="km")))
 
 
 def _outer(fields: Fields, axis: str) -> Floats:

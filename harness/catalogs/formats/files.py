@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from harness.catalogs.catalog import Catalog
-from harness.catalogs.duplicates import merged
+from harness.catalogs.catalog import Catalog, merged
 from harness.catalogs.formats import (
     centennial,
     csep_csv,

@@ -3,17 +3,12 @@
 import re
 from typing import Any
 
-import numpy as np
-
-from harness.catalogs.catalog import Catalog
-from harness.catalogs.fields import Fields
-from harness.catalogs.formats.table import events_of, events_of_columns
+from harness.catalogs.catalog import Catalog, catalog_of
+from harness.catalogs.columns.sources import csep_events, events_of_columns, from_milliseconds
 from harness.catalogs.reading import Reading
 from harness.errors import InputError
 from harness.files import parse_json
 
-_CSEP_ROLES = ("id", "time", "latitude", "longitude", "depth", "magnitude")
-_EPOCH_RANGE_MS = 6e13  # back to the first century
 _PLACES = ("lon", "long", "lng", "longitude", "lat", "latitude")
 
 
@@ -26,7 +21,7 @@ def parse(text: str, source: str, reading: Reading) -> Catalog:
     if isinstance(document, list):
         return _records(document, source, reading)
     if isinstance(document.get("catalog"), list):
-        return csep_events(document["catalog"], source, reading)
+        return catalog_of(csep_events(document["catalog"], source, reading))
     features = [document] if document.get("type") == "Feature" else document.get("features")
     if not isinstance(features, list):
         raise InputError(
@@ -35,24 +30,6 @@ def parse(text: str, source: str, reading: Reading) -> Catalog:
         )
     records = [_flat(feature, source, number) for number, feature in enumerate(features, 1)]
     return _records(records, source, reading)
-
-
-def csep_events(events: list[Any], source: str, reading: Reading) -> Catalog:
-    """Events as pyCSEP holds them: latitude before longitude, and times in milliseconds."""
-    rows = {}
-    for number, event in enumerate(events, 1):
-        if not isinstance(event, list) or len(event) != len(_CSEP_ROLES):
-            raise InputError(
-                f"{source}, event {number}: pyCSEP's events are lists of {', '.join(_CSEP_ROLES)}."
-            )
-        rows[number] = [event[0], _from_milliseconds(event[1]), *event[2:]]
-    return events_of(Fields.of_rows(source, _CSEP_ROLES, rows, "event"), reading)
-
-
-def _from_milliseconds(time: Any) -> Any:
-    if type(time) in (int, float) and abs(time) < _EPOCH_RANGE_MS:
-        return f"{np.datetime64(round(time * 1000), 'us')}Z"
-    return time
 
 
 def _flat(feature: Any, source: str, number: int) -> dict[str, Any]:
@@ -72,7 +49,7 @@ def _flat(feature: Any, source: str, number: int) -> dict[str, Any]:
     if "id" in feature:
         record["id"] = feature["id"]
     if "time" in record and "mag" in record and "net" in record:  # ComCat, whatever the year
-        record["time"] = _from_milliseconds(record["time"])
+        record["time"] = from_milliseconds(record["time"])
     return record
 
 
@@ -83,6 +60,7 @@ def _records(records: list[Any], source: str, reading: Reading) -> Catalog:
         if not isinstance(record, dict):
             raise InputError(f"{source}, event {number}: an event is an object with named values.")
     names = list(dict.fromkeys(key for record in records for key in record))
-    return events_of_columns(
+    events = events_of_columns(
         names, lambda at: [record.get(names[at]) for record in records], source, reading, "event"
     )
+    return catalog_of(events)

@@ -1,25 +1,16 @@
 """QuakeML 1.2: each event at its preferred origin, with its preferred magnitude."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from harness.catalogs.catalog import Catalog
-from harness.catalogs.column_numbers import DEEPEST_KM
-from harness.catalogs.fields import Fields
-from harness.catalogs.formats.table import events_of
+from harness.catalogs.catalog import Catalog, catalog_of
+from harness.catalogs.columns.sources import quakeml_events, short_id
 from harness.catalogs.reading import TENSOR_COLUMNS, Reading
 from harness.errors import InputError
 from harness.files import parse_xml
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
-
-_ROLES = ("id", "type", "time", "longitude", "latitude", "depth", "magnitude", "moment")
-_TOO_LARGE_TO_BE_SHALLOW = 6.0
 
 
 def recognises(text: str) -> bool:
@@ -39,46 +30,7 @@ def parse(text: str, source: str, reading: Reading) -> Catalog:
         for event in events
         for kind in ("origin", "magnitude")
     )
-    return events_of_rows(rows, source, reading, unchosen)
-
-
-def events_of_rows(
-    rows: Mapping[int, Sequence[object]], source: str, reading: Reading, unchosen: int
-) -> Catalog:
-    """Events from rows of `_ROLES` and a tensor, in QuakeML's units, as ObsPy holds them too."""
-    fields = Fields.of_rows(source, (*_ROLES, *TENSOR_COLUMNS), rows, "event")
-    if unchosen:
-        fields.warn(
-            f"where no origin or magnitude of several is preferred, the first was read "
-            f"(cases: {unchosen:,})."
-        )
-    fields.drop((fields.columns["time"] == b"") & (fields.columns["latitude"] == b""), "no origin")
-    events = events_of(fields, replace(reading, depth_unit=reading.depth_unit or "m"))
-    return events if reading.depth_unit else _with_likely_depths(events, source)
-
-
-def _with_likely_depths(events: Catalog, source: str) -> Catalog:
-    """Some services have written km where the standard says metres."""
-    given = events.depth_km > 0
-    if not given.any() or events.depth_km[given].max() * 1000 > DEEPEST_KM:
-        return events
-    if events.magnitude[given].max() < _TOO_LARGE_TO_BE_SHALLOW:
-        notice = "every depth is under 1 km, read in metres. If they are km, set the depth unit."
-        return events.warned(f"{source}: {notice}")
-    notice = "depths were read as km: in QuakeML's metres, even large events would be under 1 km."
-    return replace(events, depth_km=np.round(events.depth_km * 1000, 9)).warned(
-        f"{source}: {notice}"
-    )
-
-
-def short_id(public_id: str) -> str:
-    """The id that the same service gives in its other formats, so that repeats are found.
-
-    >>> short_id("smi:service.org/query?eventid=ci1&format=quakeml"), short_id("smi:local/a")
-    ('ci1', 'a')
-    """
-    match = re.search(r"eventid=([^&]+)", public_id, re.IGNORECASE)
-    return match[1] if match else public_id.removeprefix("smi:local/")
+    return catalog_of(quakeml_events(rows, source, reading, unchosen))
 
 
 def _named(event: "Element", kind: str) -> "Element | None":

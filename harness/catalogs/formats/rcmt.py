@@ -4,15 +4,16 @@ import re
 
 import numpy as np
 
-from harness.catalogs.catalog import Catalog
-from harness.catalogs.column_numbers import bounded, numbers
-from harness.catalogs.column_times import times
-from harness.catalogs.fields import Fields
-from harness.catalogs.formats.headings import Header
-from harness.catalogs.formats.table import events_of
+from harness.catalogs.catalog import Catalog, catalog_of
+from harness.catalogs.columns.dialect import CatalogTable
+from harness.catalogs.columns.headings import Header
+from harness.catalogs.columns.quantities import bounded
+from harness.catalogs.columns.sources import events_of
 from harness.catalogs.reading import TENSOR_COLUMNS, Origin, Reading
-from harness.catalogs.splitting import Layout, split
 from harness.errors import InputError
+from harness.tables.fields import Fields
+from harness.tables.numbers import numbers
+from harness.tables.times import times
 
 _HEADER = re.compile(r'\s*"?ev_id"?([,;\t]).*time_orig_decimals.*', re.IGNORECASE)
 _COLUMNS = {
@@ -51,7 +52,7 @@ def parse(text: str, source: str, origin: Origin = "centroid") -> Catalog:
     fields.put(
         "time", [f"{clock}.{fields.text('decimals', row)}" for row, clock in enumerate(clocks)]
     )
-    time = times(fields, Reading())
+    time = times(fields, Reading().for_times)
     if origin == "centroid":
         shift = numbers(fields, "shift")
         fields.refuse(~(np.abs(shift) < _LONGEST_SHIFT_S), "shift", "is no centroid time.")
@@ -62,7 +63,7 @@ def parse(text: str, source: str, origin: Origin = "centroid") -> Catalog:
     for role in ("moment", *TENSOR_COLUMNS):
         values = np.clip(numbers(fields, role), -1e30, 1e30)
         fields.put(role, (values * 10.0 ** (exponent - 7)).tolist())
-    return events_of(fields, Reading(depth_unit="km"))
+    return catalog_of(events_of(fields, Reading(depth_unit="km")))
 
 
 def _fields(text: str, source: str, columns: dict[str, str]) -> Fields:
@@ -72,4 +73,4 @@ def _fields(text: str, source: str, columns: dict[str, str]) -> Fields:
     if match is None or missing:
         raise InputError(f"{source}: the RCMT header lacks {missing[0]!r}. Keep all its columns.")
     header = Header(names, {role: names.index(name) for role, name in columns.items()})
-    return split(text, source, Layout(header, match[1], match[0].count("\n") + 1))
+    return CatalogTable(header, match[1], match[0].count("\n") + 1).fields(text, source)

@@ -2,11 +2,11 @@
 
 import re
 
-from harness.catalogs.catalog import Catalog
-from harness.catalogs.fields import Fields
-from harness.catalogs.formats.table import events_of
+from harness.catalogs.catalog import Catalog, catalog_of
+from harness.catalogs.columns.sources import events_of
 from harness.catalogs.reading import Reading
 from harness.errors import InputError
+from harness.tables.fields import Fields
 
 _OPENING = re.compile(r"^(#YYY/MM/DD |\d{4}/\d\d/\d\d \d\d:\d\d:[\d.]+ +[a-z]{2} )", re.MULTILINE)
 _LONGEST_PREAMBLE = 4000
@@ -33,4 +33,4 @@ def parse(text: str, source: str) -> Catalog:
             )
         day, clock, kind, _, magnitude, _, latitude, longitude, depth, _, name = fields[:_FIELDS]
         rows[number] = (f"{day} {clock}", kind, magnitude, latitude, longitude, depth, name)
-    return events_of(Fields.of_rows(source, _ROLES, rows), Reading(depth_unit="km"))
+    return catalog_of(events_of(Fields.of_rows(source, _ROLES, rows), Reading(depth_unit="km")))

@@ -8,9 +8,9 @@ from itertools import islice
 from typing import Any
 
 from harness.catalogs.catalog import Catalog
+from harness.catalogs.columns.dialect import find_table
 from harness.catalogs.formats import table
 from harness.catalogs.reading import Reading
-from harness.catalogs.splitting import find_layout
 from harness.errors import InputError
 from harness.files import refuse_entities
 
@@ -21,7 +21,7 @@ _WIDEST = 500
 def parse(content: bytes, source: str, reading: Reading) -> Catalog:
     """Formulas give the values that Excel last saved. A line in a message is a row."""
     sheets = {title: text for title, text in _sheets(content, source).items() if text.strip()}
-    layouts = {title: find_layout(text, reading.columns) for title, text in sheets.items()}
+    layouts = {title: find_table(text, reading.columns) for title, text in sheets.items()}
     titles = [title for title, layout in layouts.items() if layout and not layout.header.missing]
     if len(titles) > 1:
         raise InputError(

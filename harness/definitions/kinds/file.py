@@ -8,8 +8,8 @@ from pydantic import AfterValidator, Field
 
 from harness.definitions.model_kinds import Inputs, ModelSettings
 from harness.errors import InputError
+from harness.forecasts.assembly import NO_DEPTHS
 from harness.forecasts.forecast import UNSTATED_DEPTHS, Forecast
-from harness.forecasts.formats.assembly import NO_DEPTHS
 from harness.forecasts.formats.files import read_forecast
 from harness.forecasts.formats.simulations import holds_simulations
 from harness.geometry.bins import checked_depths

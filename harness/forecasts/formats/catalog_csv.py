@@ -1,27 +1,13 @@
 """CSEP's catalog-based forecast: the events of many simulations in one CSV file."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
-from harness.arrays import Floats, Ints, Times
 from harness.files import PathLike, write_chunks
+from harness.forecasts.simulated import Batch as Batch
 
 COLUMNS = ("lon", "lat", "mag", "time_string", "depth", "catalog_id", "event_id")
-
-
-@dataclass(frozen=True, eq=False)
-class Batch:
-    """Some simulations: each event, and which of them, counted from 0, it belongs to."""
-
-    simulations: int
-    simulation: Ints
-    time: Times
-    longitude: Floats
-    latitude: Floats
-    magnitude: Floats
-    depth_km: Floats
 
 
 def write(batches: Iterable[Batch], path: PathLike) -> None:

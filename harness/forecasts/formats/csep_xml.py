@@ -12,9 +12,9 @@ import numpy as np
 from harness.arrays import Floats
 from harness.errors import InputError
 from harness.files import PathLike, parse_xml
-from harness.forecasts.forecast import Forecast
-from harness.forecasts.formats.assembly import Rows, Source, assemble, noted
-from harness.forecasts.formats.fitness import cell_size, magnitude_step
+from harness.forecasts.assembly import Rows, Source
+from harness.forecasts.fitness import cell_size, magnitude_step
+from harness.forecasts.forecast import Forecast, forecast_of, noted
 from harness.forecasts.formats.table_writing import batches, digits, woven
 
 if TYPE_CHECKING:
@@ -62,12 +62,12 @@ def read(path: PathLike, text: str) -> Forecast:
         _numbers(of_bin, [element.text for element in bins], "the rate"),
         np.where(cell_flags.repeat(counts) == 1, flags, 0),
     )
-    return _described(assemble(rows), data[0])
+    return _described(forecast_of(rows), data[0])
 
 
 def chunks(forecast: Forecast) -> Iterator[str]:
     """Masked cells are left out."""
-    (width, height), step = cell_size(forecast), magnitude_step(forecast)
+    (width, height), step = cell_size(forecast.region), magnitude_step(forecast.magnitudes)
     described = "".join(
         f"    <{tag}>{escape(str(forecast.details[key]))}</{tag}>\n"
         for key, tag in DESCRIPTION.items()

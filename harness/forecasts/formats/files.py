@@ -5,8 +5,9 @@ from pathlib import Path
 
 from harness.errors import InputError, unknown_name
 from harness.files import PathLike, read_text, write_chunks
-from harness.forecasts.forecast import Forecast
-from harness.forecasts.formats import csep_xml, fitness, table_writing, tables
+from harness.forecasts import fitness
+from harness.forecasts.forecast import Forecast, check_table_size
+from harness.forecasts.formats import csep_xml, table_writing, tables
 from harness.geometry.quadtree import quadkeys_of
 from harness.progress import announce
 
@@ -51,9 +52,9 @@ def write_forecast(forecast: Forecast, path: PathLike, format: str | None = None
     format = format_for(forecast, path, format)
     try:
         if format != "hdf5":
-            fitness.check_table_size(*forecast.shape)
+            check_table_size(*forecast.shape)
         if format not in ("relm", "quadtree-ascii", "hdf5"):
-            fitness.check_whole_cells_masked(forecast)
+            fitness.check_whole_cells_masked(forecast.tested)
         _write(forecast, path, format)
     except fitness.CannotHoldError as error:
         raise InputError(
@@ -74,7 +75,7 @@ def format_for(forecast: Forecast, path: PathLike, format: str | None = None) ->
 
 
 def _write(forecast: Forecast, path: PathLike, format: str) -> None:
-    keys = fitness.tile_keys(forecast) if format.startswith("quadtree") else None
+    keys = fitness.tile_keys(forecast.region) if format.startswith("quadtree") else None
     if format.endswith("hdf5"):
         from harness.forecasts.formats import hdf5
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from harness.arrays import Floats
 from harness.errors import InputError
-from harness.forecasts.forecast import Forecast
-from harness.forecasts.formats.assembly import Rows, Source, assemble, checked_bins
-from harness.forecasts.formats.fitness import square_side
+from harness.forecasts.assembly import Rows, Source, checked_bins
+from harness.forecasts.fitness import square_side
+from harness.forecasts.forecast import Forecast, forecast_of
 from harness.forecasts.formats.table_writing import batches
 from harness.geometry.quadtree import is_quadkey, tile_bounds
 
@@ -22,7 +22,7 @@ def fill(file: h5py.File, forecast: Forecast) -> None:
     arrays = {
         "magnitudes": forecast.magnitudes.edges,
         "bboxes": outline.transpose(2, 0, 1),
-        "dh": [square_side(forecast)],
+        "dh": [square_side(forecast.region)],
         "poly_mask": forecast.tested_cells,
         "depth_km": forecast.depth_km,
     }
@@ -48,7 +48,7 @@ def forecast_in(name: str, member: Callable[..., Any]) -> Forecast:
         )
     if depths is not None:
         depths = np.asarray(depths, dtype=float).reshape(2, 1).repeat(cells, axis=1)
-    return assemble(Rows(source, corners, depths, bins, rates, flags))
+    return forecast_of(Rows(source, corners, depths, bins, rates, flags))
 
 
 def _corners(source: Source, member: Callable[[str], Any]) -> Floats:

@@ -11,12 +11,11 @@ import numpy as np
 
 from harness.errors import InputError
 from harness.files import PathLike, json_ready, replacing
+from harness.forecasts.assembly import checked_bins
 from harness.forecasts.forecast import MAX_TABLE_BINS, Forecast
 from harness.forecasts.formats import floatcsep_hdf5
-from harness.forecasts.formats.assembly import checked_bins
 from harness.geometry.bins import MAX_MAGNITUDE_BINS, MagnitudeBins, is_rising
-from harness.geometry.mixed_region import MixedRegion
-from harness.geometry.region import MAX_CELLS, SAME_EDGE_DEGREES, Region
+from harness.geometry.region import MAX_CELLS, SAME_EDGE_DEGREES, MixedRegion, Region
 
 FORMAT_NAME = "quake-harness forecast"
 FORMAT_VERSION = 2

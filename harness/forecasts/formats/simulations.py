@@ -6,27 +6,26 @@ Their rows are a catalog's, so the catalog readers parse them.
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
 from harness.arrays import Ints
 from harness.catalogs.catalog import Catalog
-from harness.catalogs.column_numbers import bounded, depths_km
-from harness.catalogs.column_times import times
-from harness.catalogs.fields import Fields
-from harness.catalogs.formats.headings import header_of
+from harness.catalogs.columns.dialect import CatalogTable
+from harness.catalogs.columns.headings import header_of
+from harness.catalogs.columns.quantities import bounded, depths_km
 from harness.catalogs.reading import Reading
-from harness.catalogs.splitting import Layout, split
 from harness.errors import InputError
 from harness.files import PathLike, read_text
-from harness.forecasts.formats.catalog_csv import COLUMNS, Batch
-from harness.forecasts.simulated import CatalogForecast
+from harness.forecasts.formats.catalog_csv import COLUMNS
+from harness.forecasts.simulated import MAX_SIMULATIONS, Batch, CatalogForecast
 from harness.geometry.bins import MagnitudeBins
 from harness.geometry.region import Region
-from harness.models.request import Request
 from harness.progress import announce
-from harness.scoring.score import MAX_SIMULATIONS
-from harness.times import TimeLike, parse_time, short_time
+from harness.tables.fields import Fields
+from harness.tables.times import times
+from harness.times import TimeLike, Window, parse_time, short_time
 from harness.wording import counted
 
 _OPENING_BYTES = 4096
@@ -38,6 +37,17 @@ _HOW_IT_IS_SCORED = (
     "It is catalog-based: N, S and M in each window compare the events with its simulated "
     "catalogs. Gains, the ranking and the Poisson tests use its mean rates."
 )
+
+
+class _Request(Protocol):
+    @property
+    def region(self) -> Region: ...
+    @property
+    def magnitudes(self) -> MagnitudeBins: ...
+    @property
+    def depth_km(self) -> tuple[float, float]: ...
+    @property
+    def window(self) -> Window: ...
 
 
 @dataclass(frozen=True)
@@ -82,7 +92,7 @@ class Simulations:
         made = CatalogForecast.of(batch, region, magnitudes, depth_km, pseudo_events or 0.0)
         return replace(made, details=details, warnings=tuple(warnings))
 
-    def answer(self, request: Request, pseudo_events: float | None) -> CatalogForecast:
+    def answer(self, request: _Request, pseudo_events: float | None) -> CatalogForecast:
         """The forecast on a request's bins, over its window."""
         bins, window = (request.region, request.magnitudes, request.depth_km), request.window
         return self.gridded(*bins, window.start, window.end, pseudo_events)
@@ -112,7 +122,7 @@ def read_simulations(path: PathLike, count: int | None = None) -> Simulations:
     if (layout := _layout(text)) is None:
         raise InputError(f"{path}: not a catalog-based forecast, of columns {','.join(COLUMNS)}.")
     layout.header.check(f"{path}, line {layout.line}", {})
-    fields = split(text, str(path), layout)
+    fields = layout.fields(text, str(path))
     if count is None and len(np.unique(fields.columns["id"])) == 1 and fields.text("latitude", 0):
         raise InputError(
             f"{path}, line {layout.line}: every event is of one catalog, so this looks like "
@@ -125,7 +135,7 @@ def read_simulations(path: PathLike, count: int | None = None) -> Simulations:
     problem = "is missing. Only the row of an empty simulation may be blank."
     fields.refuse(np.isnan(magnitude), "magnitude", problem)
     events = Catalog.from_arrays(
-        times(fields, Reading()),
+        times(fields, Reading().for_times),
         bounded(fields, "longitude"),
         bounded(fields, "latitude"),
         magnitude,
@@ -138,7 +148,7 @@ def read_simulations(path: PathLike, count: int | None = None) -> Simulations:
     return Simulations(events, count)
 
 
-def _layout(text: str) -> Layout | None:
+def _layout(text: str) -> CatalogTable | None:
     if (first := _FIRST_LINE.search(text, 0, _OPENING_BYTES)) is None:
         return None
     names = [name.strip(' "') for name in first[0].split(",")]
@@ -147,7 +157,7 @@ def _layout(text: str) -> Layout | None:
     if not (ids := [name for name in names if name.lower() in _ID_COLUMNS]):
         return None
     line = text.count("\n", 0, first.start()) + 1
-    return Layout(header_of(names, {"id": ids[0]}), ",", line, has_header=not bare)
+    return CatalogTable(header_of(names, {"id": ids[0]}), ",", line, has_header=not bare)
 
 
 def _simulation_numbers(fields: Fields) -> Ints:

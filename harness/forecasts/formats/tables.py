@@ -11,12 +11,13 @@ import numpy as np
 from harness.arrays import Floats
 from harness.errors import InputError
 from harness.files import PathLike
-from harness.forecasts.forecast import Forecast
-from harness.forecasts.formats.assembly import Rows, assemble, checked_bins, noted
+from harness.forecasts.assembly import Rows, checked_bins
+from harness.forecasts.forecast import Forecast, forecast_of, noted
 from harness.forecasts.formats.headers import CORNERS, DEPTHS, RELM_COLUMNS, meanings
-from harness.forecasts.formats.text_table import TextTable, number_in
+from harness.forecasts.formats.text_table import TextTable
 from harness.geometry.bins import MagnitudeBins
 from harness.geometry.quadtree import MAX_ZOOM, is_quadkey, tile_bounds
+from harness.tables.numbers import any_number_in
 
 _RELM_LAYOUT = " ".join(RELM_COLUMNS)
 _TILE_SLACK_DEGREES = 0.051  # edges beside a quadkey may be rounded to one decimal
@@ -68,7 +69,7 @@ def read(path: PathLike, text: str, latitude_first: bool = False, masks: bool = 
         flags = None
         warnings += (f"Its mask (rows: {flagged:,}) is not applied: those rates and events count.",)
     rows = Rows(table.source, corners, take("depth0", 2), magnitudes, rates, flags)
-    return noted(assemble(rows), *layout.warnings, *warnings)
+    return noted(forecast_of(rows), *layout.warnings, *warnings)
 
 
 def _by_position(table: TextTable) -> _Layout:
@@ -79,7 +80,7 @@ def _by_position(table: TextTable) -> _Layout:
     place, title = table.title
     if abs(len(title) - len(first)) > (len(first) != len(names)) or len(first) < 4:
         return _Layout(len(names), named)
-    if len(first) != len(names) or number_in(title[-2]) is not None:
+    if len(first) != len(names) or any_number_in(title[-2]) is not None:
         raise InputError(
             f"{table.path}, {table.line_at(place)}: the header {', '.join(title[:6])}, ... does "
             "not place the cells of a gridded forecast. Name the columns lon_min, lon_max, "
@@ -92,13 +93,13 @@ def _by_position(table: TextTable) -> _Layout:
 def _starts_with_a_tile(fields: list[str]) -> bool:
     if len(fields) < 10 or not is_quadkey(fields[0]):
         return False
-    edges = np.array([number_in(text) for text in fields[1:5]], dtype=float)
+    edges = np.array([any_number_in(text) for text in fields[1:5]], dtype=float)
     return bool(np.abs(tile_bounds(fields[:1]).ravel() - edges).max() <= _TILE_SLACK_DEGREES)
 
 
 def _declared(table: TextTable, header: list[str]) -> _Layout:
     found = meanings(header) or []
-    edges = [number_in(name) for name in header]
+    edges = [any_number_in(name) for name in header]
     bins = [(edge, column) for column, edge in enumerate(edges) if edge is not None]
     keys = [key for key in found if key]
     if len(set(keys)) < len(keys) or len(dict(bins)) < len(bins):

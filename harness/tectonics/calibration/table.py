@@ -1,6 +1,5 @@
 """A calibration as a file: CSV with a row a class, under comments that give its format and date."""
 
-import csv
 import re
 from dataclasses import asdict
 
@@ -8,6 +7,8 @@ import numpy as np
 
 from harness.errors import InputError, unknown_format, unknown_name
 from harness.files import PathLike, read_text, write_text
+from harness.tables.lines import cells
+from harness.tables.numbers import number_in
 from harness.tectonics.deformation.boundary_classes import (
     PUBLISHED,
     BoundaryClass,
@@ -59,19 +60,19 @@ def read_calibration(path: PathLike) -> Calibration:
     text = read_text(path)
     _check_format(text, path)
     rows = [
-        (f"{path}, line {number}", [cell.strip() for cell in next(csv.reader([line]))])
+        (f"{path}, line {number}", cells(line, ","))
         for number, line in enumerate(text.split("\n"), 1)
         if line.strip(", ") and not line.lstrip('" ').startswith("#")
     ]
     if not rows or rows[0][1] != _HEADER:
         raise InputError(f"{rows[0][0] if rows else path}: the header must be {','.join(_HEADER)}.")
     classes = {}
-    for where, (name, *cells) in rows[1:]:
+    for where, (name, *texts) in rows[1:]:
         if name not in PUBLISHED:
             raise unknown_name("class", name, PUBLISHED, where)
         if name in classes:
             raise InputError(f"{where}: {name} has a row already. Keep one.")
-        classes[name] = _boundary_class(cells, where)
+        classes[name] = _boundary_class(texts, where)
     if missing := [name for name in PUBLISHED if name not in classes]:
         raise InputError(f"{path}: has no row for {', '.join(missing)}. Every class needs one.")
     return classes
@@ -104,18 +105,16 @@ def _check_format(text: str, path: PathLike) -> None:
         raise unknown_format(path, version, CALIBRATION_FORMAT)
 
 
-def _boundary_class(cells: list[str], where: str) -> BoundaryClass:
-    if len(cells) != len(_COLUMNS):
-        raise InputError(f"{where}: a class needs {len(_COLUMNS)} numbers, not {len(cells)}.")
+def _boundary_class(texts: list[str], where: str) -> BoundaryClass:
+    if len(texts) != len(_COLUMNS):
+        raise InputError(f"{where}: a class needs {len(_COLUMNS)} numbers, not {len(texts)}.")
     values = []
-    for cell, (column, (low, high)) in zip(cells, _COLUMNS.items(), strict=True):
-        try:
-            values.append(float(cell))
-        except ValueError:
-            values.append(np.nan)
-        if not low < values[-1] <= high:
+    for cell, (column, (low, high)) in zip(texts, _COLUMNS.items(), strict=True):
+        value = None if "," in cell else number_in(cell)
+        if value is None or not low < value <= high:
             raise InputError(
                 f"{where}: {column} is {cell!r}. Give a number above {low:g} and up to {high:g}."
             )
+        values.append(value)
     thickness, dip, rigidity, moment_rate, events, depth, *sizes = values
     return BoundaryClass(thickness, dip, rigidity, moment_rate, events, depth, SizeLaw(*sizes))

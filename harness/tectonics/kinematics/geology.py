@@ -15,13 +15,13 @@ from harness.datasets.store import dataset_file
 from harness.errors import InputError
 from harness.files import PathLike, read_text, read_xml
 from harness.geometry.sphere import longitude_latitude, normalised
+from harness.tables.named_table import NamedTable, plain_name
 from harness.tectonics.deformation.boundary_classes import PUBLISHED
 from harness.tectonics.deformation.faults import Fault, Trace, Trench, all_continental
 from harness.tectonics.deformation.formats.fault_csv import table_records
 from harness.tectonics.deformation.formats.fault_files import read_faults
 from harness.tectonics.deformation.formats.fault_geojson import geojson_records
 from harness.tectonics.deformation.formats.fault_record import FaultRecord
-from harness.tectonics.deformation.formats.rows import Rows, plain_name
 from harness.tectonics.deformation.formats.usgs_faults import usgs_records
 from harness.tectonics.plates.model import PlateModel
 
@@ -122,7 +122,7 @@ def read_geology(path: PathLike, assumed: Assumed) -> list[GeologicFault]:
     """The faults of any file that SHIFT reads, with the properties that only the inversion uses."""
     faults, text = read_faults(path), read_text(path)
     is_json = text.lstrip().startswith(("{", "["))
-    records = geojson_records(path) if is_json else table_records(Rows.parse(text, path))
+    records = geojson_records(path) if is_json else table_records(NamedTable.parse(text, path))
     pairs = list(zip(faults, records, strict=True))
     for fault, record in pairs:
         _refuse_misspelt(fault, record)
@@ -160,7 +160,9 @@ def _ucerf3_extras(records: list[FaultRecord]) -> Iterator[dict[str, Any]]:
     bounds = []
     for which in ("lower", "upper"):
         path = dataset_file("ucerf3", f"geologic_slip_rake_fm_3_1_{which}bound*")
-        table = Rows.parse(read_text(path), path, ("section", "x1", "y1", "x2", "y2", "rate", "r"))
+        table = NamedTable.parse(
+            read_text(path), path, ("section", "x1", "y1", "x2", "y2", "rate", "r")
+        )
         bounds.append(dict(zip(table.texts("section"), table.numbers("rate"), strict=True)))
     model = read_xml(dataset_file("ucerf3", "FM3_1.xml*"))
     sections = {e.attrib["sectionId"]: e.attrib for e in model.iterfind(".//*[@sectionId]")}

@@ -11,9 +11,9 @@ from harness.arrays import Bools, Floats
 from harness.errors import InputError
 from harness.files import PathLike, read_text
 from harness.geometry.sphere import heading, unit_vectors
+from harness.tables.named_table import NamedTable
 from harness.tectonics.deformation.faults import FASTEST_MM_A
 from harness.tectonics.deformation.formats.fault_files import MM_A_OF_UNIT, SlipUnit
-from harness.tectonics.deformation.formats.rows import Rows
 from harness.tectonics.plates.model import Names
 
 _SLOWEST_NETWORK_MM_A = FASTEST_MM_A / 1000
@@ -78,7 +78,7 @@ def read_stations(path: PathLike, unit: SlipUnit | None = None) -> Stations:
     """
     text = read_text(path)
     is_pbo = text.lstrip().startswith("PBO Velocity file")
-    table = _pbo_table(text, path) if is_pbo else Rows.parse(text, path)
+    table = _pbo_table(text, path) if is_pbo else NamedTable.parse(text, path)
     stated = unit or ("m/a" if is_pbo else None)
     velocity, sigma = (
         np.column_stack([table.numbers(*names) for names in pair]) * MM_A_OF_UNIT[stated or "mm/a"]
@@ -97,13 +97,13 @@ def read_stations(path: PathLike, unit: SlipUnit | None = None) -> Stations:
     return stations.without(repeated, "earlier rows of a station")
 
 
-def _pbo_table(text: str, path: PathLike) -> Rows:
+def _pbo_table(text: str, path: PathLike) -> NamedTable:
     header = re.search(r"^\*(.*)$", text, re.MULTILINE)
     if not header:
         raise InputError(f"{path}: the line of column names, which starts with *, is missing.")
     names = [_PBO_COLUMNS.get(name, "") for name in header[1].split()]
     blanked = "\n" * text.count("\n", 0, header.end())  # so that lines keep their numbers
-    return Rows.parse(blanked + text[header.end() :], path, names)
+    return NamedTable.parse(blanked + text[header.end() :], path, names)
 
 
 def _check_unit(speeds: Floats, unit: SlipUnit | None, path: PathLike) -> None:

@@ -10,7 +10,7 @@ from harness.arrays import Floats
 from harness.errors import InputError
 from harness.files import PathLike, read_text
 from harness.geometry.sphere import EARTH_RADIUS_KM, heading, unit_vectors
-from harness.tectonics.deformation.formats.rows import Rows
+from harness.tables.named_table import NamedTable
 
 _SIGMA_OF_QUALITY = {"A": 15.0, "B": 20.0, "C": 25.0, "D": 40.0}  # the World Stress Map's ranks
 _AZIMUTH = ("azimuth", "azi", "shmax")
@@ -48,7 +48,7 @@ class StressDirections:
 
 def read_stress(path: PathLike) -> StressDirections:
     """A table of lon, lat and azimuth, with a `sigma` in degrees or a `quality` from A to E."""
-    table = Rows.parse(read_text(path), path)
+    table = NamedTable.parse(read_text(path), path)
     blank = np.isin(table.texts(*_AZIMUTH), _NO_AZIMUTH)
     sigma = np.full(len(blank), _SIGMA_OF_QUALITY["C"])
     if table.has("quality") and not table.has("sigma"):
@@ -59,7 +59,9 @@ def read_stress(path: PathLike) -> StressDirections:
     kept = np.flatnonzero(~blank & ~poor)
     if not len(kept):
         raise InputError(f"{path}: no row has an azimuth of quality A to D. Leave the file out.")
-    table = Rows(path, table.header, [table.rows[k] for k in kept], [table.lines[k] for k in kept])
+    table = NamedTable(
+        path, table.header, [table.rows[k] for k in kept], [table.lines[k] for k in kept]
+    )
     azimuth = table.numbers(*_AZIMUTH)
     sigma = table.numbers("sigma") if table.has("sigma") else sigma[kept]
     table.refuse((np.abs(azimuth) > 360) | (sigma <= 0), "give degrees, and a sigma above 0.")

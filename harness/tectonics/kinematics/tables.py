@@ -10,7 +10,7 @@ import numpy as np
 from harness.arrays import Floats
 from harness.files import spreadsheet_safe
 from harness.geometry.sphere import longitude_latitude
-from harness.tectonics.deformation.formats.rows import SOURCE_FORMAT
+from harness.tables.named_table import SOURCE_FORMAT
 from harness.tectonics.kinematics.inversion import Solution
 
 Table = dict[str, list[Any]]

@@ -9,6 +9,7 @@ from harness.arrays import Floats
 from harness.errors import InputError
 from harness.files import PathLike, read_text
 from harness.geometry.sphere import unit_vectors, wrap_longitude
+from harness.tables.named_table import LONGITUDE, NamedTable
 from harness.tectonics.deformation.boundary_classes import PUBLISHED
 from harness.tectonics.deformation.continuum import (
     REGIMES,
@@ -19,7 +20,6 @@ from harness.tectonics.deformation.continuum import (
     Triangles,
 )
 from harness.tectonics.deformation.faults import CrustAt, all_continental
-from harness.tectonics.deformation.formats.rows import LONGITUDE, Rows
 from harness.tectonics.plates.model import Names
 from harness.times import SECONDS_PER_YEAR
 
@@ -35,14 +35,14 @@ def read_strain(
     path: PathLike, unit: StrainUnit = "nanostrain/a", crust_at: CrustAt = all_continental
 ) -> StrainField:
     """A strain-rate field. An element with no `regime` takes its crust."""
-    table = Rows.parse(read_text(path), path)
+    table = NamedTable.parse(read_text(path), path)
     elements = elements_of(table)
     exx, eyy, exy = strain_rates(table, unit)
     regime = _choices(table, ("regime", "crust", "crust_type"), REGIMES, str.lower)
     return StrainField(elements, exx, eyy, exy, regime).with_crust(crust_at)
 
 
-def strain_rates(table: Rows, unit: StrainUnit) -> Floats:
+def strain_rates(table: NamedTable, unit: StrainUnit) -> Floats:
     """The three components, a year."""
     rates = np.array([table.numbers(*names) for names in _COMPONENTS]) * _A_YEAR[unit]
     size = np.abs(rates).max(axis=0)
@@ -57,7 +57,7 @@ def strain_rates(table: Rows, unit: StrainUnit) -> Floats:
 
 def read_moment_rates(path: PathLike) -> MomentField:
     """Moment rates of whole elements, in the column `moment_rate_nm_a`."""
-    table = Rows.parse(read_text(path), path)
+    table = NamedTable.parse(read_text(path), path)
     elements, rates = elements_of(table), table.numbers("moment_rate_nm_a", "moment_rate")
     table.refuse(rates < 0, "a moment rate cannot be negative. Give N m a year.")
     low, high = _PLAUSIBLE_TOTAL_NM_A
@@ -74,7 +74,7 @@ def read_moment_rates(path: PathLike) -> MomentField:
 
 
 def _choices(
-    table: Rows, columns: tuple[str, ...], known: Collection[str], tidy: Callable[[str], str]
+    table: NamedTable, columns: tuple[str, ...], known: Collection[str], tidy: Callable[[str], str]
 ) -> Names:
     """An optional column of words; "" where it is blank or absent."""
     texts = table.texts(*columns) if table.has(*columns) else [""] * len(table.rows)
@@ -85,7 +85,7 @@ def _choices(
     return names
 
 
-def elements_of(table: Rows) -> Elements:
+def elements_of(table: NamedTable) -> Elements:
     """Triangles by their corners, cells by their sides, or the cells of a grid by their centres."""
     if table.has(*(f"{name}3" for name in LONGITUDE)):
         corners = np.stack([unit_vectors(*table.points(corner)) for corner in "123"], axis=1)
@@ -109,7 +109,7 @@ def elements_of(table: Rows) -> Elements:
     return Boxes.around(lon, lat, width, height)
 
 
-def _spacing(table: Rows, centres: Floats, what: str) -> float:
+def _spacing(table: NamedTable, centres: Floats, what: str) -> float:
     gaps = np.diff(np.unique(centres.round(6)))
     if gaps.size:
         neighbours = gaps < 1.5 * gaps.min()

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from harness.errors import InputError
+from harness.tables.named_table import LATITUDE, LONGITUDE, NamedTable, plain_name
 from harness.tectonics.deformation.formats.fault_record import NAMES, FaultRecord
-from harness.tectonics.deformation.formats.rows import LATITUDE, LONGITUDE, Rows, plain_name
 
 _TRACE = ("trace", "wkt", "geometry")
 
 
-def table_records(table: Rows) -> Iterator[FaultRecord]:
+def table_records(table: NamedTable) -> Iterator[FaultRecord]:
     """The records of a table in whichever layout its header shows."""
     if table.has(*_TRACE):
         return _by_fault(table)
@@ -25,26 +25,26 @@ def table_records(table: Rows) -> Iterator[FaultRecord]:
     )
 
 
-def _points(table: Rows, suffix: str = "") -> list[tuple[float, float]]:
-    # Not `Rows.points`: the record checks the range, and so can name the fault.
+def _points(table: NamedTable, suffix: str = "") -> list[tuple[float, float]]:
+    # Not `NamedTable.points`: the record checks the range, and so can name the fault.
     lon, lat = (table.numbers(*(n + suffix for n in names)) for names in (LONGITUDE, LATITUDE))
     return list(zip(lon.tolist(), lat.tolist(), strict=True))
 
 
-def _by_fault(table: Rows) -> Iterator[FaultRecord]:
+def _by_fault(table: NamedTable) -> Iterator[FaultRecord]:
     for (origin, properties), text in zip(table.records(), table.texts(*_TRACE), strict=True):
         for line in re.findall(r"\(([^()]*)\)", text) or [text]:
             points = [point.split() for point in re.split("[,;]", line) if point.strip()]
             yield FaultRecord(origin, points, properties)
 
 
-def _by_segment(table: Rows) -> Iterator[FaultRecord]:
+def _by_segment(table: NamedTable) -> Iterator[FaultRecord]:
     rows = zip(table.records(), _points(table, "1"), _points(table, "2"), strict=True)
     for (origin, properties), start, end in rows:
         yield FaultRecord(origin, [start, end], properties)
 
 
-def _by_point(table: Rows) -> Iterator[FaultRecord]:
+def _by_point(table: NamedTable) -> Iterator[FaultRecord]:
     """Successive rows of one name are a trace. A row's values hold until a later row's differ."""
     place = {plain_name(name) for name in (*LONGITUDE, *LATITUDE)}
     rows = zip(table.texts(*NAMES), table.records(), _points(table), strict=True)

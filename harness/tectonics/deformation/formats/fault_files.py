@@ -5,11 +5,11 @@ from typing import Literal
 
 from harness.errors import InputError, unknown_name
 from harness.files import PathLike, read_text
+from harness.tables.named_table import NamedTable
 from harness.tectonics.deformation.faults import CrustAt, Fault, all_continental
 from harness.tectonics.deformation.formats.fault_csv import table_records
 from harness.tectonics.deformation.formats.fault_geojson import geojson_records
 from harness.tectonics.deformation.formats.fault_record import FaultRecord
-from harness.tectonics.deformation.formats.rows import Rows
 from harness.tectonics.deformation.formats.usgs_faults import SLIP_FILES, usgs_records
 
 SlipUnit = Literal["mm/a", "cm/a", "m/a"]
@@ -26,7 +26,7 @@ def read_faults(
     """The faults of a GeoJSON or CSV file. With no `unit`, rates must look like mm a year."""
     text = read_text(path)
     is_json = text.lstrip().startswith(("{", "["))
-    records = geojson_records(path) if is_json else table_records(Rows.parse(text, path))
+    records = geojson_records(path) if is_json else table_records(NamedTable.parse(text, path))
     return _faults(records, unit, crust_at)
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from harness.errors import InputError
 from harness.files import PathLike, read_json
+from harness.tables.named_table import SOURCE_FORMAT, check_format
 from harness.tectonics.deformation.formats.fault_record import NAMES, FaultRecord
-from harness.tectonics.deformation.formats.rows import SOURCE_FORMAT, check_format
 
 
 def geojson_records(path: PathLike) -> Iterator[FaultRecord]:

@@ -11,8 +11,8 @@ import numpy as np
 
 from harness.errors import InputError
 from harness.geometry.sphere import distance_km, heading, unit_vectors
+from harness.tables.named_table import plain_name
 from harness.tectonics.deformation.faults import FASTEST_MM_A, CrustAt, CrustType, Fault, Trace
-from harness.tectonics.deformation.formats.rows import plain_name
 
 NAMES = ("name", "fault_name", "section_name", "fault", "fault_id", "id")
 _SLIP_RATE = ("slip_rate_mm_a", "net_slip_rate", "pref_rate", "slip", "rate")

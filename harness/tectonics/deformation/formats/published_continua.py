@@ -9,9 +9,9 @@ from harness.arrays import Floats, Ints
 from harness.datasets.store import dataset_file
 from harness.errors import InputError
 from harness.files import read_text
+from harness.tables.named_table import NamedTable
 from harness.tectonics.deformation.continuum import Boxes, MomentField, StrainField
 from harness.tectonics.deformation.formats.continuum_csv import strain_rates
-from harness.tectonics.deformation.formats.rows import Rows
 
 _GSRM_CELL = 0.6, 0.5
 _GSRM_REGIMES = {"C": "continental", "O": "diffuse-oceanic", "R": "ridge", "S": "subduction"}
@@ -22,7 +22,7 @@ _UCERF3_THICKNESS_KM, _UCERF3_RIGIDITY_GPA = 11.0, 30.0
 def load_gsrm() -> StrainField:
     """The data set `gsrm`. A few cells lie in no polygon of its regimes, and have none."""
     path = dataset_file("gsrm", "average_strain*")
-    table = Rows.parse(read_text(path), path)
+    table = NamedTable.parse(read_text(path), path)
     lon, lat = table.points()
     regimes = _regimes(dataset_file("gsrm", "kreemer_polygons*"))
     regime = np.array([regimes.get(key, "") for key in _cell_keys(lon, lat).tolist()])
@@ -55,7 +55,7 @@ def _cell_keys(lon: Floats, lat: Floats) -> Ints:
 def load_ucerf3_moment() -> MomentField:
     """NeoKinema's moment rates off UCERF3's faults, taken as strike-slip."""
     path = dataset_file("ucerf3", "gridded_moment_fm_3_1*")
-    table = Rows.parse(read_text(path), path)
+    table = NamedTable.parse(read_text(path), path)
     rates = 10 ** table.numbers("log10(Mo_nk)")
     cells = Boxes.around(*table.points(), *_UCERF3_CELL)
     return MomentField(cells, rates, "CTF", _UCERF3_THICKNESS_KM, _UCERF3_RIGIDITY_GPA)

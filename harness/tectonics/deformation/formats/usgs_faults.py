@@ -7,10 +7,10 @@ from typing import Any
 
 from harness.datasets.store import dataset_file
 from harness.files import read_text, read_xml
+from harness.tables.named_table import NamedTable
 from harness.tectonics.deformation.formats.fault_csv import table_records
 from harness.tectonics.deformation.formats.fault_geojson import geojson_records
 from harness.tectonics.deformation.formats.fault_record import FaultRecord
-from harness.tectonics.deformation.formats.rows import Rows
 
 # The first of each data set is its default.
 SLIP_FILES = {
@@ -31,14 +31,14 @@ def usgs_records(model: str) -> Iterator[FaultRecord]:
     path = dataset_file(dataset, SLIP_FILES[model])
     if dataset == "ucerf3":
         sections = _ucerf3_sections(dataset_file(dataset, "FM3_1.xml*"))
-        return _minisections(Rows.parse(read_text(path), path, _UCERF3_COLUMNS), sections)
+        return _minisections(NamedTable.parse(read_text(path), path, _UCERF3_COLUMNS), sections)
     geometry = geojson_records(dataset_file(dataset, "NSHM23_FSD*"))
     sections = {
         str(record.properties.get("FaultID")): {**record.properties, "dips_left": record.dips_left}
         for record in geometry
     }
     if model == "nshm23:shen-bird":
-        return _minisections(Rows.parse(read_text(path), path, _NSHM23_COLUMNS), sections)
+        return _minisections(NamedTable.parse(read_text(path), path, _NSHM23_COLUMNS), sections)
     return _geologic(path, sections)
 
 
@@ -53,7 +53,7 @@ def _ucerf3_sections(path: Path) -> _Sections:
     }
 
 
-def _minisections(table: Rows, sections: _Sections) -> Iterator[FaultRecord]:
+def _minisections(table: NamedTable, sections: _Sections) -> Iterator[FaultRecord]:
     """Rows follow their section's trace, and all but a few of NSHM23's dip to its right."""
     for record in table_records(table):
         number = record.properties.get("section", "").partition(".")[0].lstrip("0")

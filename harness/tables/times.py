@@ -5,16 +5,22 @@ a shape, and digits are read by position, so that any way of writing a time is r
 """
 
 import re
+from collections.abc import Callable
+from datetime import timedelta, timezone, tzinfo
 from functools import lru_cache
+from typing import Literal, NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
 from harness.arrays import Bools, Floats, Ints, Times
-from harness.catalogs.column_numbers import numbers
-from harness.catalogs.fields import Fields, Texts, blocks, grouped
-from harness.catalogs.reading import TIME_PARTS, Reading, how_to_set, zone_named
 from harness.errors import InputError
+from harness.tables.fields import Fields, Texts, blocks, grouped
+from harness.tables.numbers import numbers
+
+DateOrder = Literal["day-first", "month-first"]
+TIME_PARTS = ("year", "month", "day", "hour", "minute", "second")
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
@@ -47,36 +53,60 @@ _SPREADSHEET = " If it is a spreadsheet's day number, format the column as dates
 Parts = dict[str, Ints]
 
 
-def times(fields: Fields, reading: Reading) -> Times:
+class TimeHints(NamedTuple):
+    """What the user has said of a table's times."""
+
+    chosen: set[str]
+    """The roles whose columns the user has named."""
+    date_order: DateOrder | None
+    time_zone: str | None
+    how_to_set: Callable[[str, str], str]
+    """Tells the user how to give an option a value."""
+
+
+def zone_named(name: str) -> tzinfo:
+    """A time zone by its name in the tz database, or by its offset from UTC."""
+    if match := re.fullmatch(r"(?:UTC)?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?", name):
+        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+        return timezone(-offset if match[1] == "-" else offset)
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise InputError(
+            f"{name!r} is not a time zone. Write it as UTC, Asia/Tokyo or +09:00."
+        ) from None
+
+
+def times(fields: Fields, hints: TimeHints) -> Times:
     """The instants of the rows, in UTC."""
     if not len(fields):
         return np.array([], dtype="datetime64[us]")
-    present, mapped = fields.columns.keys(), reading.columns.keys()
+    present, mapped = fields.columns.keys(), hints.chosen
     is_whole = "time" in present and _has_dates(fields.columns["time"])
     if is_whole and "time" not in mapped and mapped & {"date", "year"}:
         del fields.columns["time"]  # the user has chosen other columns
         is_whole = False
     if not is_whole and present & {"date", "day"}:
-        fields.columns["time"] = _joined(fields)
+        fields.columns["time"] = _joined(fields, hints)
     elif not is_whole:
         fields.columns.setdefault("time", fields.columns.get("year", np.array([])))
         if not _has_dates(fields.columns["time"]) and b":" not in fields.columns["time"][0]:
-            return _counted(fields, reading)
+            return _counted(fields, hints)
     if "half of the day" in present:
         fields.columns["time"] = fields.columns["time"] + fields.columns["half of the day"]
     parts = _parts(fields)
-    _settle_order(fields, parts, reading)
+    _settle_order(fields, parts, hints)
     local = _instants(fields, parts)
     untimed = parts["has_clock"] == 0
     if count := np.count_nonzero(untimed):
         fields.warn(f"events with no time of day were put at midnight (rows: {count:,}).")
     stated = parts["has_zone"] > 0
     offset = parts["sign"] * (parts["hours"] * 60 + parts["minutes"])
-    if reading.time_zone is None and not stated.all():
-        _refuse_local_times(fields, ~stated, bool(offset.any()))
+    if hints.time_zone is None and not stated.all():
+        _refuse_local_times(fields, hints, ~stated, bool(offset.any()))
     if offset.any():
         local -= offset.astype("timedelta64[m]")
-    return _in_utc(fields, local, ~stated, reading, untimed)
+    return _in_utc(fields, local, ~stated, hints, untimed)
 
 
 @lru_cache(maxsize=1024)
@@ -90,10 +120,10 @@ def _has_dates(texts: Texts) -> bool:
     return any(_match(text) for text in texts[:20].tolist())
 
 
-def _joined(fields: Fields) -> Texts:
+def _joined(fields: Fields, hints: TimeHints) -> Texts:
     """A date and a clock, each from one column or three, as one text."""
     columns = fields.columns
-    date = columns["date"] if "date" in columns else _date_of_parts(fields)
+    date = columns["date"] if "date" in columns else _date_of_parts(fields, hints)
     day = date
     for midnight in (b" 00:00:00", b"T00:00:00", b" 00:00", b" 0:00"):  # a spreadsheet's date
         day = np.where(
@@ -116,11 +146,13 @@ def _joined(fields: Fields) -> Texts:
     return day + b" " + clock + b"." + _written(micro % 10**6, 6)
 
 
-def _date_of_parts(fields: Fields) -> Texts:
+def _date_of_parts(fields: Fields, hints: TimeHints) -> Texts:
     if "year" not in fields.columns or "month" not in fields.columns:
         raise InputError(
             f"{fields.source}: there is a day column, but no year or no month. "
-            + how_to_set("columns.month" if "year" in fields.columns else "columns.year", "NAME")
+            + hints.how_to_set(
+                "columns.month" if "year" in fields.columns else "columns.year", "NAME"
+            )
         )
     month, day = _whole(fields, "month", 1, 12), _whole(fields, "day", 1, 31)
     years = numbers(fields, "year")
@@ -205,12 +237,12 @@ def _values(match: re.Match[str], characters: NDArray[np.uint8]) -> dict[str, In
     }
 
 
-def _settle_order(fields: Fields, parts: Parts, reading: Reading) -> None:
+def _settle_order(fields: Fields, parts: Parts, hints: TimeHints) -> None:
     """Give days and months to dates such as 01/02/2020."""
     year_last, first, other = parts["year_last"] > 0, parts["first"], parts["other"]
     if not year_last.any():
         return
-    order = reading.date_order
+    order = hints.date_order
     if order is None:
         fields.refuse(
             year_last != year_last[0],
@@ -230,7 +262,7 @@ def _settle_order(fields: Fields, parts: Parts, reading: Reading) -> None:
         else:
             problem = "could be day-first or month-first, and no row settles it. Say which."
             fields.refuse(
-                first != other, "time", f"{problem} {how_to_set('date_order', 'day-first')}"
+                first != other, "time", f"{problem} {hints.how_to_set('date_order', 'day-first')}"
             )
     day, month = (first, other) if order == "day-first" else (other, first)
     parts["day"] = np.where(year_last, day, parts["day"])
@@ -257,9 +289,11 @@ def _assembled(parts: Parts) -> tuple[Times, Bools]:
     return dates + (seconds * 10**6 + parts["micro"]).astype("timedelta64[us]"), bad
 
 
-def _refuse_local_times(fields: Fields, bare: Bools, others_have_offsets: bool) -> None:
+def _refuse_local_times(
+    fields: Fields, hints: TimeHints, bare: Bools, others_have_offsets: bool
+) -> None:
     """A time with no offset is UTC, unless the table gives a reason to doubt it."""
-    remedy = f"Say which zone it is in. {how_to_set('time_zone', 'UTC')}"
+    remedy = f"Say which zone it is in. {hints.how_to_set('time_zone', 'UTC')}"
     if others_have_offsets:
         fields.refuse(bare, "time", f"has no offset, though others have. {remedy}")
     notes = [fields.units.get(role, "") for role in ("time", "date", "hour")]
@@ -270,16 +304,16 @@ def _refuse_local_times(fields: Fields, bare: Bools, others_have_offsets: bool) 
 
 
 def _in_utc(
-    fields: Fields, instants: Times, bare: Bools, reading: Reading, untimed: Bools
+    fields: Fields, instants: Times, bare: Bools, hints: TimeHints, untimed: Bools
 ) -> Times:
-    if reading.time_zone is None:
+    if hints.time_zone is None:
         return instants
     if not bare.any():
         fields.warn("every time has its own offset, so the time zone given was not used.")
         return instants
     import pandas as pd
 
-    zone = zone_named(reading.time_zone)
+    zone = zone_named(hints.time_zone)
     local = pd.DatetimeIndex(instants[bare & ~untimed])
     local = local.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
     instants[bare & ~untimed] = local.tz_convert(None).to_numpy("datetime64[us]")
@@ -293,7 +327,7 @@ def _in_utc(
     return instants
 
 
-def _counted(fields: Fields, reading: Reading) -> Times:
+def _counted(fields: Fields, hints: TimeHints) -> Times:
     """Times that are plain numbers, whose size tells what they count."""
     if not re.fullmatch(rb"[-+]?[\d.,]+(e\+?\d+)?", fields.columns["time"][0], re.IGNORECASE):
         raise fields.error(0, f"{fields.text('time', 0)!r} is not a time. {_EXAMPLE}")
@@ -305,7 +339,7 @@ def _counted(fields: Fields, reading: Reading) -> Times:
         year = (np.floor(values) - 1970).astype(np.int64).astype("datetime64[Y]")
         opens, closes = year.astype("datetime64[us]"), (year + 1).astype("datetime64[us]")
         instants = opens + (closes - opens) * (values % 1)
-        return _in_utc(fields, instants, values > 0, reading, values % 1 == 0)
+        return _in_utc(fields, instants, values > 0, hints, values % 1 == 0)
     # Ten or twelve digits may as well be a date and a clock without its seconds.
     packed = all(
         re.fullmatch(rb"(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d)?", text)

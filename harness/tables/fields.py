@@ -1,4 +1,4 @@
-"""The fields of a catalog as text, a column a role, before they are given a meaning."""
+"""The fields of a table as text, a column a role, before they are given a meaning."""
 
 import unicodedata
 from collections import Counter

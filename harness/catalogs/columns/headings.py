@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from harness.catalogs.reading import TENSOR_COLUMNS, TIME_PARTS, how_to_set
+from harness.catalogs.reading import TENSOR_COLUMNS, how_to_set
 from harness.errors import InputError, unknown_name
+from harness.tables.times import TIME_PARTS
 
 # Names without case, accents, spaces or signs. Those before a | win over those after it.
 _NAMES = {

@@ -1,14 +1,15 @@
-"""Columns of numbers. A decimal mark, a unit or a sign is settled for a column, not a row."""
+"""Places, depths and sizes. A unit or a sign is settled for a column, not a row."""
 
 import re
-from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from harness.arrays import Floats
-from harness.catalogs.fields import Fields, Texts, blocks, grouped, holds
 from harness.catalogs.reading import DepthUnit, how_to_set
 from harness.errors import InputError
+from harness.tables.fields import Fields, holds
+from harness.tables.numbers import number_in, numbers
 
 DEEPEST_KM = 1000
 _DEEPEST_KNOWN_KM = 750
@@ -19,7 +20,6 @@ _LIMITS = {
     "magnitude": (-5, 12, "Leave the field blank where the magnitude is unknown."),
     "moment": (1, 1e25, "Moments must be in N m."),
 }
-_UNKNOWN = {"", "na", "n/a", "#n/a", "null", "none", "<na>", "-", "--", "?"}
 _NINES = re.compile(rb"-?9+([.,]9*0*)?")
 _HEMISPHERES = {"latitude": "ns", "longitude": "ew"}
 _PER_KM = {"km": 1, "kilometers": 1, "kilometres": 1, "m": 1000, "meters": 1000, "metres": 1000}
@@ -30,76 +30,31 @@ _ANGLE = re.compile(
     r"(?P<side>[nsew]?)"
 )
 _WITH_SCALE = re.compile(r"m[a-z]{0,4} ?(-?[\d.]+)|(-?[\d.]+) ?m[a-z]{0,4}")
-_EXACT_DIGITS = 15
-_POWERS_OF_TEN = np.array([float(10**power) for power in range(_EXACT_DIGITS + 1)])
 
 
-def numbers(fields: Fields, role: str) -> Floats:
-    """A column as numbers: NaN where it is blank or absent."""
-    if role not in fields.columns:
-        return np.full(len(fields), np.nan)
-    texts = fields.columns[role]
-    if holds(texts, b","):
-        if holds(texts, b"."):
-            problem = "has a comma, in a column that has decimal points. Use one decimal mark."
-            fields.refuse(np.strings.find(texts, b",") >= 0, role, problem)
-        texts = np.strings.replace(texts, b",", b".")
-    values = np.empty(len(texts))
-    if not holds(texts, b"_"):  # which Python would read as nothing
-        with suppress(ValueError):
-            for block in blocks(len(texts)):
-                values[block] = _floats(texts[block])
-            return values
-    for text, rows in grouped(texts).items():
-        try:
-            values[rows] = _number(text.decode().lower(), role)
-        except ValueError:
-            problem = f"the {role} {fields.text(role, rows[0])!r} is not a number."
-            raise fields.error(rows[0], f"{problem} Correct it, or remove the row.") from None
-    return values
+def _quantity(fields: Fields, role: str) -> Floats:
+    return numbers(fields, role, partial(_spelled_out, role))
 
 
-def _floats(texts: Texts) -> Floats:
-    """What `float` gives. A short decimal is one exact whole number divided by another."""
-    characters = texts.view(np.uint8).reshape(len(texts), -1).T[: _EXACT_DIGITS + 1].copy()
-    digits = characters - np.uint8(ord("0"))
-    is_digit, is_point, negative = digits < 10, characters == ord("."), characters[0] == ord("-")
-    whole, decimals = np.zeros(len(texts)), np.zeros(len(texts), dtype=np.uint8)
-    points = np.zeros_like(decimals)
-    for digit, counts, point in zip(digits * is_digit, is_digit, is_point, strict=True):
-        whole *= counts * np.uint8(9) + np.uint8(1)
-        whole += digit
-        decimals += counts & (points > 0)
-        points += point
-    values = whole / _POWERS_OF_TEN[decimals]
-    np.negative(values, out=values, where=negative)
-    count, length = is_digit.sum(axis=0, dtype=np.uint8), np.strings.str_len(texts)
-    plain = (count + points + negative == length) & (length <= _EXACT_DIGITS)
-    others = ~(plain & (count > 0) & (points < 2))
-    values[others] = np.where(length[others] == 0, b"nan", texts[others]).astype(float)
-    return values
-
-
-def _number(text: str, role: str) -> float:
-    if text in _UNKNOWN:
-        return np.nan
+def _spelled_out(role: str, text: str) -> float | None:
+    """A number with what its role allows: minutes and a side, a magnitude's scale, or km."""
     if role in _HEMISPHERES and (match := _ANGLE.fullmatch(text)):
         sign, side = match["sign"], match["side"]
         if side and (sign or side not in _HEMISPHERES[role]):
-            raise ValueError("the side is in doubt")
+            return None  # the side is in doubt
         size = float(match["degrees"]) + float(match["minutes"] or 0) / 60
         size += float(match["seconds"] or 0) / 3600
         return -size if sign == "-" or side in ("s", "w") else size
     if role == "magnitude" and (match := _WITH_SCALE.fullmatch(text)):
         return float(match[1] or match[2])
-    return float(text.replace("_", "?").removesuffix("km" if role == "depth" else ""))
+    return number_in(text.removesuffix("km" if role == "depth" else ""))
 
 
 def _whole_angles(fields: Fields, role: str, degrees: Floats) -> Floats:
     """Degrees with the minutes, seconds and side that other columns may hold."""
     for part, in_a_degree in ((f"{role}'s minutes", 60), (f"{role}'s seconds", 3600)):
         # Beside decimal degrees, a column such as lat_min is something else.
-        if part in fields.columns and not (numbers(fields, role) % 1).any():
+        if part in fields.columns and not (_quantity(fields, role) % 1).any():
             extra = numbers(fields, part)
             fields.refuse(~((extra >= 0) & (extra <= 60)), part, "must be from 0 to 60.")
             degrees = degrees + np.copysign(extra / in_a_degree, degrees)
@@ -117,7 +72,7 @@ def _whole_angles(fields: Fields, role: str, degrees: Floats) -> Floats:
 
 def bounded(fields: Fields, role: str) -> Floats:
     """A column whose values must be possible for its role. Only places must be known."""
-    values = numbers(fields, role)
+    values = _quantity(fields, role)
     low, high, remedy = _LIMITS.get(role, (-1e30, 1e30, ""))
     if role in _HEMISPHERES:
         fields.refuse(np.isnan(values), role, "is missing. Fill it in, or remove the row.")
@@ -154,7 +109,7 @@ def _blank_placeholders(fields: Fields, role: str, values: Floats, low: float, h
 
 def depths_km(fields: Fields, unit: DepthUnit | None) -> Floats:
     """Depths in km downwards. The user's unit wins over the heading's, and that over a guess."""
-    values = numbers(fields, "depth")
+    values = _quantity(fields, "depth")
     if np.isnan(values).all():
         return values
     _refuse_thousands_marks(fields)

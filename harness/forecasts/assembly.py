@@ -1,16 +1,18 @@
-"""From the rows of any format to a Forecast, with every check that they share."""
+"""From the rows of any format to one table of rates, with every check that they share."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from harness.arrays import Bools, Floats, Ints
 from harness.errors import InputError
-from harness.forecasts.forecast import UNSTATED_DEPTHS, Forecast
 from harness.geometry.bins import MagnitudeBins
 from harness.geometry.region import MisalignedCellError, Region
 
+UNSTATED_DEPTHS = (-100.0, 1000.0)
+"""The depths of a forecast whose source gives none: those of any earthquake."""
 NO_DEPTHS = "No depths come with its rates, so they are taken to be for the depths that are scored."
 _HIGHEST_GROUND_KM = 9
 _ROWS_A_BLOCK = 1 << 15  # whose work stays in the processor's cache
@@ -48,8 +50,17 @@ class Rows:
     """1 where a row is tested."""
 
 
-def assemble(rows: Rows) -> Forecast:
-    """The forecast of `rows`. Its warnings say what had to be summed or assumed."""
+class Assembled(NamedTuple):
+    region: Region
+    magnitudes: MagnitudeBins
+    rates: Floats
+    depth_km: tuple[float, float]
+    tested: Bools
+    warnings: tuple[str, ...]
+    """What had to be summed or assumed."""
+
+
+def assemble(rows: Rows) -> Assembled:
     source, rates = rows.source, rows.rates.reshape(len(rows.rates), -1)
     source.refuse(
         ~((rates >= 0) & (rates < 1e100)), "the rate must be a finite number, zero or more."
@@ -71,16 +82,10 @@ def assemble(rows: Rows) -> Forecast:
     if rows.flags is not None:
         source.refuse(~np.isfinite(rows.flags), "the flag must be 1 (tested) or 0 (masked).")
         tested[slots] = rows.flags == 1
-    forecast = _of_one_layer(
+    made = _of_one_layer(
         source, region, magnitudes, depths, table.reshape(*shape[:2], -1), tested.reshape(shape)
     )
-    if rows.depths is None:
-        return noted(forecast, NO_DEPTHS)
-    return forecast
-
-
-def noted(forecast: Forecast, *warnings: str) -> Forecast:
-    return replace(forecast, warnings=(*forecast.warnings, *warnings)) if warnings else forecast
+    return made._replace(warnings=(*made.warnings, NO_DEPTHS)) if rows.depths is None else made
 
 
 def checked_bins(name: str, edges: Floats) -> MagnitudeBins:
@@ -211,7 +216,7 @@ def _of_one_layer(
     depths: Floats,
     rates: Floats,
     tested: Bools,
-) -> Forecast:
+) -> Assembled:
     """`rates` and `tested` are by cell, layer and bin. Wholly masked outer layers are left out."""
     used = np.flatnonzero(tested.any(axis=(0, 2)))
     kept = slice(used[0], used[-1] + 1) if used.size else slice(None)
@@ -231,6 +236,4 @@ def _of_one_layer(
         if partly := int((tested[:, kept].any(axis=1) & ~whole).sum()):
             warnings.append(f"Bins masked in some layers only ({partly:,}) are masked in all.")
     summed = rates[:, 0] if len(depths) == 2 else rates[:, kept].sum(axis=1)
-    spectra = np.eye(len(magnitudes))
-    forecast = Forecast(region, magnitudes, summed, spectra, (top, bottom))
-    return noted(forecast.masked(whole), *warnings)
+    return Assembled(region, magnitudes, summed, (top, bottom), whole, tuple(warnings))

@@ -1,6 +1,5 @@
 """Tables whose columns go by several names, with errors that name the line."""
 
-import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,12 +9,15 @@ import numpy as np
 from harness.arrays import Bools, Floats
 from harness.errors import InputError, unknown_format
 from harness.files import PathLike
+from harness.tables.layout import Dialect, Line, Opening, opening_of
+from harness.tables.lines import SPACES
+from harness.tables.numbers import is_number, number_in
+from harness.tables.splitting import records, wrong_width
 
 SOURCE_FORMAT = 1
 LONGITUDE, LATITUDE = ("longitude", "lon", "long"), ("latitude", "lat")
 
 _LONGEST_TITLE = 10
-_OPEN_QUOTE = re.compile(r'(^|[,;\t]) *"([^"]|"")*$')
 _DECIMAL = r"[-+]?\d*{}\d+([eE][-+]?\d+)?"
 _DECIMAL_COMMA, _DECIMAL_POINT = (re.compile(_DECIMAL.format(sign)) for sign in (",", r"\."))
 
@@ -37,37 +39,34 @@ def check_format(version: object, path: PathLike) -> None:
 
 
 @dataclass(frozen=True)
-class Rows:
+class NamedTable:
     path: PathLike
     header: list[str]
     rows: list[list[str]]
     lines: list[int]
 
     @classmethod
-    def parse(cls, text: str, path: PathLike, header: Sequence[str] = ()) -> "Rows":
+    def parse(cls, text: str, path: PathLike, header: Sequence[str] = ()) -> "NamedTable":
         """Fields apart by commas, semicolons, tabs or spaces. `header` is for a file with none."""
         if version := re.search(r"^# *format: *(\d+)", text, re.MULTILINE):
             check_format(version[1], path)
-        numbered = list(_records(text.replace("\N{MINUS SIGN}", "-"), path))
-        if not header:
-            numbered = numbered[_title_lines([line for _, line in numbered[:_LONGEST_TITLE]]) :]
-        if len(numbered) < (1 if header else 2):
-            raise InputError(f"{path}: holds no rows. It needs a header and at least one.")
-        mark = _mark(numbered[0][1])
-        lines, rows = [], []
-        for number, line in numbered:
-            lines.append(number)
-            rows.append([field.strip() for field in _fields(line, mark, f"{path}, line {number}")])
-        if mark != "," and "," in text:
-            rows = _with_decimal_points(rows)
-        names = list(header) or [plain_name(name) for name in rows.pop(0)]
-        table = cls(path, names, rows, lines[-len(rows) :])
-        table.refuse(
-            np.array([len(row) != len(names) for row in rows]),
-            f"the table has {len(names)} fields and this line has not. It is cut off, or a field "
-            "with a comma lacks its quotes.",
+        text, dialect = text.replace("\N{MINUS SIGN}", "-"), _Named(bool(header))
+        opening = opening_of(text, dialect)
+        top = opening.header or next(iter(opening.titles), opening.first_row)
+        found = (
+            records(text, str(path), dialect, top.separator, top.start, top.number) if top else ()
         )
-        return table
+        kept = [row for row in found if not row.is_comment and "".join(row.cells).strip(" \t\n,;")]
+        if top is None or len(kept) < (1 if header else 2):
+            raise InputError(f"{path}: holds no rows. It needs a header and at least one.")
+        names = list(header) or [plain_name(name) for name in kept.pop(0).cells]
+        for row in kept:
+            if len(row.cells) != len(names):
+                raise wrong_width(str(path), row, len(names))
+        rows = [[cell.replace("\n", " ").strip() for cell in row.cells] for row in kept]
+        if top.separator != "," and "," in text:
+            rows = _with_decimal_points(rows)
+        return cls(path, names, rows, [row.line for row in kept])
 
     def has(self, *names: str) -> bool:
         return any(plain_name(name) in self.header for name in names)
@@ -86,7 +85,7 @@ class Rows:
         try:
             values = np.array(texts, dtype=float)
         except ValueError:
-            values = np.array([_number(text) for text in texts])
+            values = np.array([None if "," in text else number_in(text) for text in texts], float)
         bad = ~np.isfinite(values)
         self.refuse(bad, f"{names[0]} is {texts[int(bad.argmax())]!r}. Give a number.")
         return values
@@ -112,32 +111,31 @@ class Rows:
             raise InputError(f"{self.path}, line {self.lines[int(bad.argmax())]}: {problem}")
 
 
-def _records(text: str, path: PathLike) -> Iterator[tuple[int, str]]:
-    """Numbered lines that are neither blank nor comments. A quoted field may span several."""
-    lines = enumerate(text.split("\n"), 1)
-    for number, line in lines:
-        if not line.strip(" \t,;") or line.lstrip().startswith("#"):
-            continue
-        while line.count('"') % 2 and _OPEN_QUOTE.search(line):
-            if (following := next(lines, None)) is None:
-                raise InputError(f"{path}, line {number}: a quote is never closed. Close it.")
-            line += " " + following[1]
-        yield number, line
+@dataclass(frozen=True)
+class _Named(Dialect):
+    """The header is the first line of several fields. Failing that, spaces part the first line."""
+
+    bare: bool
+    strict_quotes = False
+    separators = (",", ";", "\t")
+
+    def is_comment(self, line: str) -> bool:
+        return line.lstrip().startswith("#")
+
+    def fit(self, names: list[str]) -> int:
+        return len(names)
+
+    def is_header(self, line: Line) -> bool:
+        return not line.is_comment and _is_parted(line)
+
+    def is_row(self, line: Line, above: Opening) -> bool:
+        if self.bare or above.header or len(above.titles) >= _LONGEST_TITLE:
+            return True
+        return _is_parted(line) and any(map(is_number, line.names))
 
 
-def _mark(line: str) -> str | None:
-    """What parts a line's fields; None for spaces."""
-    mark = max(",;\t", key=line.count)
-    return mark if mark in line else None
-
-
-def _title_lines(lines: list[str]) -> int:
-    """How many lines of one field, such as a title or Excel's `sep=;`, stand above the header."""
-    for count, line in enumerate(lines):
-        if mark := _mark(line.strip(" \t,;")):
-            is_header = all(np.isnan(_number(field)) for field in line.split(mark))
-            return count if is_header else 0
-    return 0
+def _is_parted(line: Line) -> bool:
+    return line.separator != SPACES and line.separator in line.text.strip(" \t\n,;")
 
 
 def _with_decimal_points(rows: list[list[str]]) -> list[list[str]]:
@@ -148,19 +146,3 @@ def _with_decimal_points(rows: list[list[str]]) -> list[list[str]]:
         [field.replace(",", ".") if _DECIMAL_COMMA.fullmatch(field) else field for field in row]
         for row in rows
     ]
-
-
-def _fields(line: str, mark: str | None, where: str) -> list[str]:
-    if mark is None or '"' not in line:
-        return line.split(mark)
-    try:
-        return next(csv.reader([line], delimiter=mark, skipinitialspace=True))
-    except csv.Error as error:
-        raise InputError(f"{where}: not valid CSV ({error}). Check the quotes.") from None
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return np.nan

@@ -1,0 +1,172 @@
+"""Splitting the rows of a table into fields."""
+
+import csv
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.errors import InputError
+from harness.tables.fields import Fields
+from harness.tables.layout import Dialect
+from harness.tables.lines import SPACES, block_end, cells, lines
+from harness.tables.numbers import is_number
+
+_BLOCK = 1 << 18
+_QUICK_WIDTH = 40
+
+
+@dataclass(frozen=True)
+class Layout:
+    dialect: Dialect
+    separator: str
+    first_line: int
+    """The number of the line on which the rows may begin."""
+    names: list[str]
+    positions: Mapping[str, int]
+    """The columns that are wanted, by role."""
+
+
+class Record(NamedTuple):
+    line: int
+    last_line: int
+    """Later than `line` if a quoted cell spans several."""
+    end: int
+    cells: list[str]
+    is_comment: bool
+
+
+def records(
+    text: str, source: str, dialect: Dialect, separator: str, start: int, line: int
+) -> Iterator[Record]:
+    """The rows and comments from `start`, which is on this `line`, blank ones included."""
+    end, last = start, line - 1
+
+    def counted() -> Iterator[str]:
+        nonlocal end, last
+        for _, each in lines(text, start):
+            end, last = end + len(each), last + 1
+            yield " ".join(each.split()) if separator == SPACES else each
+
+    def unclosed(line: int) -> Iterator[str]:
+        yield from ()
+        raise InputError(f"{source}, line {line}: a quote is never closed. Close it.")
+
+    remaining = counted()
+    for each in remaining:
+        opens, is_comment = last, dialect.is_comment(each)
+        if is_comment or '"' not in each:
+            row = cells(each, separator)
+        else:
+            rest, strict = chain([each], remaining, unclosed(opens)), dialect.strict_quotes
+            try:
+                row = next(
+                    csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=strict)
+                )
+            except csv.Error as error:
+                problem = f"not valid CSV ({error}). Check the quotes."
+                raise InputError(f"{source}, line {opens}: {problem}") from None
+        yield Record(opens, last, end, row, is_comment)
+
+
+def wrong_width(source: str, row: Record, width: int) -> InputError:
+    return InputError(
+        f"{source}, line {row.line}: {len(row.cells)} fields where the table has {width}. The "
+        "line is cut off, or a field that holds the separator lacks its quotes. If it "
+        "is a note, start it with #."
+    )
+
+
+def split(text: str, source: str, layout: Layout) -> Fields:
+    """The wanted fields of all rows, read a block at a time to spare memory."""
+    first = layout.first_line
+    start = sum(len(line) for _, line in islice(lines(text), first - 1))
+    blocks = [Fields.of_rows(source, layout.positions, {})]
+    while start < len(text):
+        stop = block_end(text, start, _BLOCK)
+        block = _plain_rows(text[start:stop], source, first, layout)
+        if block is None:
+            block, stop = _any_rows(text, start, stop, source, first, layout)
+            first += text.count("\n", start, stop)
+        else:
+            first += len(block)
+        blocks.append(block)
+        start = stop
+    columns = {
+        role: np.concatenate([block.columns.pop(role) for block in blocks])
+        for role in layout.positions
+    }
+    fields = Fields(source, columns, np.concatenate([block.places for block in blocks]))
+    for block in blocks:
+        fields.dropped += block.dropped
+    return fields
+
+
+def _plain_rows(block: str, source: str, first: int, layout: Layout) -> Fields | None:
+    """What `_any_rows` gives, by NumPy's parser, or None unless each line is a tidy row."""
+    positions, separator = layout.positions, layout.separator
+    written = block.split("\n")
+    if block.endswith("\n"):
+        written.pop()
+    marked = "#" in block or "%" in block
+    if not written[0].strip() or (marked and any(map(layout.dialect.is_comment, written))):
+        return None
+    if block.count('"') % 2:
+        return None
+    used = set(positions.values())
+    kinds = [
+        (f"c{at}", f"S{_QUICK_WIDTH}" if at in used else "U1") for at in range(len(layout.names))
+    ]
+    delimiter = None if separator == SPACES else separator
+    try:
+        rows = np.loadtxt(
+            written, kinds, comments=None, delimiter=delimiter, quotechar='"', ndmin=1
+        )
+    except ValueError:
+        return None
+    if len(rows) != len(written):
+        return None
+    columns = {}
+    for role, at in positions.items():
+        width = int(np.strings.str_len(rows[f"c{at}"]).max())
+        texts = rows[f"c{at}"].astype(f"S{max(width, 1)}")
+        content = texts.tobytes()
+        if width == _QUICK_WIDTH or not content.isascii() or b'"' in content:
+            return None
+        columns[role] = np.strings.strip(texts) if _has_blanks(content) else texts
+    if np.logical_and.reduce([texts == b"" for texts in columns.values()]).any():
+        return None
+    return Fields(source, columns, np.arange(first, first + len(rows)))
+
+
+def _has_blanks(content: bytes) -> bool:
+    return any(blank in content for blank in b" \t\v\f")
+
+
+def _any_rows(
+    text: str, start: int, stop: int, source: str, first: int, layout: Layout
+) -> tuple[Fields, int]:
+    """The rows that open between `start` and `stop`, and where the last of them ends."""
+    width, positions = len(layout.names), list(layout.positions.values())
+    named = max(at for at, name in enumerate(layout.names) if name or at in positions) + 1
+    rows, commented = {}, 0
+    for record in records(text, source, layout.dialect, layout.separator, start, first):
+        line, last_line, start, row, is_comment = record
+        if is_comment:
+            commented += len(row) >= named and sum(map(is_number, row)) >= 2
+        elif last_line > line and any(cell.count(layout.separator) >= named - 1 for cell in row):
+            raise InputError(
+                f"{source}, line {line}: a quote opens here and takes in the rows down to line "
+                f"{last_line}. Close it, or remove it."
+            )
+        elif any(map(str.strip, row)):
+            if len(row) < named or any(map(str.strip, row[width:])):
+                raise wrong_width(source, record, width)
+            rows[line] = [row[at] for at in positions]
+        if start >= stop:
+            break
+    fields = Fields.of_rows(source, layout.positions, rows)
+    fields.dropped["commented out"] += commented
+    return fields, start
