@@ -29,7 +29,7 @@ def cells(line: str, separator: str) -> list[str]:
     else:
         line = " ".join(line.split()) if separator == SPACES else line.rstrip("\n")
         found = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    return [cell.strip() for cell in found]
+    return list(map(str.strip, found))
 
 
 def sniffed(

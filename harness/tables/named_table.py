@@ -53,20 +53,26 @@ class NamedTable:
         text, dialect = text.replace("\N{MINUS SIGN}", "-"), _Named(bool(header))
         opening = opening_of(text, dialect)
         top = opening.header or next(iter(opening.titles), opening.first_row)
-        found = (
-            records(text, str(path), dialect, top.separator, top.start, top.number) if top else ()
-        )
-        kept = [row for row in found if not row.is_comment and "".join(row.cells).strip(" \t\n,;")]
-        if top is None or len(kept) < (1 if header else 2):
-            raise InputError(f"{path}: holds no rows. It needs a header and at least one.")
-        names = list(header) or [plain_name(name) for name in kept.pop(0).cells]
-        for row in kept:
-            if len(row.cells) != len(names):
+        empty = InputError(f"{path}: holds no rows. It needs a header and at least one.")
+        if top is None:
+            raise empty
+        names, rows, lines = list(header), [], []
+        for row in records(text, str(path), dialect, top.separator, top.start, top.number):
+            line, last_line, _, cells, is_comment = row
+            if is_comment or not "".join(cells).strip(",;"):
+                continue
+            if not names:
+                names = list(map(plain_name, cells))
+            elif len(cells) != len(names):
                 raise wrong_width(str(path), row, len(names))
-        rows = [[cell.replace("\n", " ").strip() for cell in row.cells] for row in kept]
+            else:
+                rows.append([c.replace("\n", " ") for c in cells] if last_line > line else cells)
+                lines.append(line)
+        if not rows:
+            raise empty
         if top.separator != "," and "," in text:
             rows = _with_decimal_points(rows)
-        return cls(path, names, rows, [row.line for row in kept])
+        return cls(path, names, rows, lines)
 
     def has(self, *names: str) -> bool:
         return any(plain_name(name) in self.header for name in names)

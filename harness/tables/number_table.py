@@ -127,6 +127,7 @@ def fields_of(line: str, separator: str) -> list[str]:
 
 
 def trimmed(row: list[str]) -> list[str]:
+    row = list(row)
     while row and not row[-1]:
-        row = row[:-1]
+        row.pop()
     return row

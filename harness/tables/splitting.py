@@ -68,6 +68,7 @@ def records(
             except csv.Error as error:
                 problem = f"not valid CSV ({error}). Check the quotes."
                 raise InputError(f"{source}, line {opens}: {problem}") from None
+            row = list(map(str.strip, row))
         yield Record(opens, last, end, row, is_comment)
 
 
@@ -136,7 +137,7 @@ def _plain_rows(block: str, source: str, first: int, layout: Layout) -> Fields |
         if width == _QUICK_WIDTH or not content.isascii() or b'"' in content:
             return None
         columns[role] = np.strings.strip(texts) if _has_blanks(content) else texts
-    if np.logical_and.reduce([texts == b"" for texts in columns.values()]).any():
+    if all((texts == b"").any() for texts in columns.values()):  # a row may be blank
         return None
     return Fields(source, columns, np.arange(first, first + len(rows)))
 
@@ -161,8 +162,8 @@ def _any_rows(
                 f"{source}, line {line}: a quote opens here and takes in the rows down to line "
                 f"{last_line}. Close it, or remove it."
             )
-        elif any(map(str.strip, row)):
-            if len(row) < named or any(map(str.strip, row[width:])):
+        elif any(row):
+            if len(row) < named or any(row[width:]):
                 raise wrong_width(source, record, width)
             rows[line] = [row[at] for at in positions]
         if start >= stop:
