@@ -14,6 +14,7 @@ from harness.files import PathLike
 from harness.forecasts.forecast import UNSTATED_DEPTHS, Forecast, noted
 from harness.forecasts.formats.files import read_forecast
 from harness.forecasts.formats.simulations import Simulations, holds_simulations, read_simulations
+from harness.forecasts.summing import refuse_a_sum
 from harness.geometry.bins import MagnitudeBins, checked_depths
 from harness.geometry.region import Region
 from harness.workspace.folder import Workspace
@@ -102,6 +103,7 @@ def read_forecasts(
                 f"{given.events.name}: this forecast is catalog-based, and a gridded one is "
                 'needed. `harness forecast` writes the mean rates of a model of the kind "files".'
             )
+        refuse_a_sum(given, name)
         grids[name] = given
     return grids
 

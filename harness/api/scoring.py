@@ -152,7 +152,8 @@ def _write(results: Results, folder: Path) -> None:
 
     if not results.document["ranking"]:
         raise InputError(
-            "the forecasts share no bin, so no one report holds them. Score each alone."
+            "a report needs a ranking, and there is none if the forecasts share no bin or one is "
+            "a sum of updates. Leave out that forecast, or the report."
         )
     results.save(folder)
     write_pages(results, folder)

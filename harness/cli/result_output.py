@@ -46,8 +46,10 @@ def _remark(record: WindowScore) -> str:
         parts.append(f"against {record['baseline']}")
     if record.get("lower") is not None:
         parts.append(f"95% interval {record['lower']:.4g} to {record['upper']:.4g}")
-    if (blocks := record.get("bootstrap")) and blocks["lower"] is not None:
-        parts.append(f"by blocks of time {blocks['lower']:.4g} to {blocks['upper']:.4g}")
+    if (second := record.get("bootstrap")) and second["lower"] is not None:
+        parts.append(f"allowing for aftershocks {second['lower']:.4g} to {second['upper']:.4g}")
+    elif second and record["statistic"] is not None:
+        parts.append(f"no verdict allowing for aftershocks: {second['note']}")
     if record.get("gain_number") is not None:
         parts.append(
             f"number {record['gain_number']:+.3f}, space {record['gain_space']:+.3f}, "

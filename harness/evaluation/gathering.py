@@ -33,6 +33,7 @@ from harness.evaluation.zone_scores import zone_scores
 from harness.files import json_ready
 from harness.scoring.targets import targets_of
 from harness.times import format_time
+from harness.wording import listed
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,13 @@ def evaluate(contest: Contest, context: Context) -> Results:
     steps, ranking, unranked = sequential_scores(contest, trial), [], []
     try:
         pool = contest.pool(*contest.models)
-        ranking = rank(pool, contest.baseline)
+        if sums := pool.sums_among(*pool.models):
+            unranked.append(
+                f"There is no ranking: {listed(sums)} is a sum of updates, which knows its own "
+                "earlier earthquakes. Only its count is tested. For the rest, run its experiment."
+            )
+        else:
+            ranking = rank(pool, contest.baseline)
     except NothingShared as error:
         unranked.append(f"There is no ranking, because {error}")
     trials = dict.fromkeys(own.trial for own in alone.values())

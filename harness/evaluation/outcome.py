@@ -14,7 +14,6 @@ from harness.forecasts.forecast import Forecast
 from harness.intervals import interval_of
 from harness.scoring.catalog_tests import with_sampling_warning
 from harness.scoring.comparison import EventRates
-from harness.scoring.information import success
 from harness.scoring.records import ScoreRecord
 from harness.scoring.second_opinion import rescored
 from harness.scoring.simulation import ordinals
@@ -49,6 +48,8 @@ class Outcome:
     arrays: Arrays
     forecast: Forecast | None = None
     """Only for pyCSEP, whose comparisons need every bin."""
+    comparable: bool = True
+    """False for a sum of updates that came without them, as in a file."""
 
     @property
     def rates(self) -> EventRates:
@@ -82,6 +83,7 @@ def judge(trial: Trial, window: Window, issued: Issued, *, tested: bool = True) 
         _own_scores(trial, window, issued, forecast) if tested else [],
         _arrays(trial, window, issued, forecast),
         forecast if trial.rules.engine == "pycsep" else None,
+        not forecast.summed or bool(issued.in_force),
     )
 
 
@@ -92,10 +94,15 @@ def _own_scores(
     # The random streams are named by the period, and an open end is none of the user's choosing.
     label, variance = "" if trial.open_ended else window.label, trial.count_variance(window)
     scores = score_alone(
-        forecast, targets, rules.tests, rules.simulations, rules.seed, label, variance
+        forecast,
+        targets,
+        rules.tests,
+        rules.simulations,
+        rules.seed,
+        label,
+        variance,
+        issued.in_force,
     )
-    # A sum of updates has seen each target before its last days; I1 takes the map in force.
-    scores = [success(issued.bits, s.expected) if s.test == "I1" else s for s in scores]
     if rules.engine == "pycsep":
         scores = rescored(scores, [forecast], targets, rules.seed)
     return json_ready([score.record() for score in scores])

@@ -11,13 +11,23 @@ from harness.arrays import Floats, Ints, Times
 from harness.catalogs.catalog import Catalog
 from harness.evaluation.outcome import Outcome
 from harness.evaluation.trial import Trial, period_of
-from harness.intervals import interval_of, without_overlap
+from harness.intervals import (
+    MAX_BLOCKS,
+    check_interval_count,
+    interval_of,
+    intervals_of,
+    without_overlap,
+)
 from harness.scoring.comparison import EventRates
 from harness.scoring.records import ScoreRecord, WindowScore
 from harness.scoring.second_opinion import rescored
+from harness.scoring.sequences import LONGEST_DAYS, sequence_numbers
 from harness.scoring.suite import score_against
-from harness.scoring.targets import Targets
+from harness.scoring.targets import Targets, targets_of
+from harness.scoring.updates import not_for_a_sum
 from harness.times import DAY, Window
+
+_BLOCKS = 20
 
 
 def window_score(model: str, window: Window, score: ScoreRecord) -> WindowScore:
@@ -81,17 +91,36 @@ class Pool:
             for model in self.models
         }
 
-    def expected_until(self, model: str, times: Times) -> Floats:
-        """The events expected from the start until each of `times`."""
-        ends = np.array([(interval.start, interval.end) for interval in self.intervals]).ravel()
-        running = np.append(0, np.cumsum(self.joined(model, "expected")))
-        return np.interp((times - ends[0]) / DAY, (ends - ends[0]) / DAY, running.repeat(2)[1:-1])
+    @cached_property
+    def sequences(self) -> Ints:
+        """Each target's sequence, which may have begun before or between the windows."""
+        trial, since = self.trial, self.span.start - LONGEST_DAYS * DAY
+        events = targets_of(trial.domain, trial.catalog, since, self.span.end).events
+        cuts = (np.searchsorted(events.time, np.array([w.start, w.end])) for w in self.windows)
+        return sequence_numbers(events)[np.concatenate([np.arange(*cut) for cut in cuts])]
+
+    @cached_property
+    def block_edges(self) -> Times:
+        """Blocks of the length that was asked for; else twenty, or years if those are more."""
+        span, length = self.span, self.trial.rules.block
+        if length:
+            check_interval_count([span], length, MAX_BLOCKS)
+            return np.array([span.start, *(block.end for block in intervals_of(span, length))])
+        count = max(_BLOCKS, round(span.years))
+        return np.append(span.start + (span.end - span.start) // count * np.arange(count), span.end)
+
+    def sums_among(self, *models: str) -> list[str]:
+        """Those that are sums of updates and no more, and so cannot be compared."""
+        return [model for model in models if not self.outcomes[model][self.windows[0]].comparable]
 
     def compare(
         self, model: str, baseline: str, tests: Sequence[str], window: Window | None = None
     ) -> list[ScoreRecord]:
-        """The comparisons among `tests`, in one window or over all that are pooled."""
-        if window is None:
+        """The comparisons `tests`, in one window or over all that are pooled."""
+        if self.sums_among(model, baseline):
+            own = self.rates(model)
+            scores = [not_for_a_sum(test, len(own.rates), own.total) for test in tests]
+        elif window is None:
             scores = score_against(self.rates(model), self.rates(baseline), tests)
         else:
             sides = self.outcomes[model][window], self.outcomes[baseline][window]

@@ -2,12 +2,12 @@
 
 from itertools import combinations
 
-from harness.evaluation.blocks import with_bootstrap
+from harness.evaluation.aftershock_interval import with_aftershock_interval
 from harness.evaluation.pooling import Pool
 from harness.evaluation.records import PooledScores, Standing
 from harness.scoring.consistency import number_test
 from harness.scoring.information import success
-from harness.scoring.multiplicity import correct_family
+from harness.scoring.multiplicity import correct_family, holm
 from harness.scoring.records import ScoreRecord
 from harness.scoring.score import SIGNIFICANCE
 from harness.scoring.suite import COMPARISONS
@@ -48,18 +48,25 @@ def rank(pool: Pool, baseline: str) -> list[Standing]:
 
 
 def _corrected_pairs(pool: Pool) -> _Pairs:
-    """Holm's correction of the T-test of every pair, since any may end up first and second."""
-    gains = {
-        frozenset(pair): pool.compare(*pair, ["T"])[0] for pair in combinations(pool.models, 2)
-    }
+    """Holm's correction of both tests of every pair, since any may end up first and second."""
+    gains = {frozenset(pair): _gain(pool, *pair) for pair in combinations(pool.models, 2)}
     correct_family(gains.values())
+    seconds = [gain["bootstrap"] for gain in gains.values()]
+    for second, p in zip(seconds, holm([s["p"] or 1 for s in seconds]).tolist(), strict=True):
+        second["holm_p"] = p
     return gains
 
 
+def _gain(pool: Pool, model: str, baseline: str) -> ScoreRecord:
+    return with_aftershock_interval(pool.compare(model, baseline, ["T"])[0], pool, model)
+
+
 def _pooled_gain(pool: Pool, model: str, baseline: str, pairs: _Pairs) -> ScoreRecord:
-    """The T-test over all windows, with a block-bootstrap interval beside its own."""
-    gain = with_bootstrap(pool.compare(model, baseline, ["T"])[0], pool, model)
-    if "holm_p" in (pair := pairs[frozenset((model, baseline))]):
+    """The T-test over all windows, with the interval by sequences beside its own."""
+    gain, pair = _gain(pool, model, baseline), pairs[frozenset((model, baseline))]
+    if "holm_p" in pair:
         gain["holm_p"], gain["holm_tests"] = pair["holm_p"], pair["holm_tests"]
         gain["holm_verdict"] = gain["verdict"] if pair["holm_p"] < SIGNIFICANCE else "undecided"
+    if gain["bootstrap"]["p"] is not None:
+        gain["bootstrap"]["holm_p"] = pair["bootstrap"]["holm_p"]
     return gain

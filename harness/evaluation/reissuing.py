@@ -12,7 +12,9 @@ from harness.forecasts.summing import ForecastSum
 from harness.intervals import interval_of
 from harness.models.request import Updater
 from harness.scoring.information import event_bits
+from harness.scoring.score import Score
 from harness.scoring.targets import Targets
+from harness.scoring.updates import ScoresInForce
 from harness.times import Window
 
 
@@ -31,6 +33,8 @@ class Issued:
     bits: Floats
     kept: dict[int, Forecast] = field(default_factory=dict)
     """Some updates, by the number of their interval."""
+    in_force: dict[str, Score] = field(default_factory=dict)
+    """By test, the scores that were added up interval by interval."""
 
 
 def issued_once(
@@ -52,6 +56,7 @@ def reissued(
     targets: Targets,
     tested: Bools | None,
     keep: Collection[int],
+    tests: ScoresInForce | None = None,
 ) -> Issued:
     """A forecast for each interval, scored and let go. The model hears of events afterwards."""
     edges = np.array([*(interval.start for interval in intervals), intervals[-1].end])
@@ -71,9 +76,12 @@ def reissued(
             kept[number] = forecast
         masked, own = forecast.masked(tested), slice(*target_cuts[number : number + 2])
         expected[number] = masked.total
+        if tests:
+            tests.add(masked, targets.take(own))
         if own.stop > own.start:
             rates[own] = masked.rates_at(targets.cells[own], targets.bins[own])
             cell_rates[own] = masked.by_cell[targets.cells[own]]
             bits[own] = event_bits(masked, targets.take(own))
     assert total is not None
-    return Issued(total.result(), expected, rates, cell_rates, bits, kept)
+    scores = tests.scores(bits) if tests else {}
+    return Issued(total.result(), expected, rates, cell_rates, bits, kept, scores)

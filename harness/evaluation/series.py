@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from harness.evaluation.blocks import block_edges, with_bootstrap
+from harness.evaluation.aftershock_interval import with_aftershock_interval
 from harness.evaluation.contest import Contest
 from harness.evaluation.pooling import Pool, window_score
 from harness.evaluation.trial import Trial
@@ -58,7 +58,9 @@ def _compared(
     pool = contest.pool(model, baseline)
     scores = pool.compare(model, baseline, tests, window)
     if contest.one_period:
-        scores = [with_bootstrap(s, pool, model) if s["test"] == "T" else s for s in scores]
+        scores = [
+            with_aftershock_interval(s, pool, model) if s["test"] == "T" else s for s in scores
+        ]
     return [window_score(model, window, score) for score in scores]
 
 
@@ -68,6 +70,8 @@ def sequential_scores(contest: Contest, trial: Trial) -> list[Step]:
     steps, cut = [], _by_block if contest.one_period else _by_window
     for model in contest.models:
         pool = contest.pool(model, contest.baseline)
+        if pool.sums_among(model, contest.baseline):
+            continue
         rates = {name: cut(pool, name) for name in {model, contest.baseline}}
         steps += sequential(rates, model, contest.baseline)
     return steps
@@ -79,7 +83,7 @@ def _by_window(pool: Pool, model: str) -> dict[Window, EventRates]:
 
 def _by_block(pool: Pool, model: str) -> dict[Window, EventRates]:
     """The rates of a forecast that is even through its one window."""
-    whole, targets, edges = pool.rates(model), pool.targets, block_edges(pool)
+    whole, targets, edges = pool.rates(model), pool.targets, pool.block_edges
     slots = targets.cells * pool.trial.domain.shape[1] + targets.bins
     cuts = pairwise(np.searchsorted(targets.events.time, edges))
     shares = (np.diff(edges) / (edges[-1] - edges[0])).tolist()

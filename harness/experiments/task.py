@@ -10,6 +10,7 @@ from harness.evaluation.reissuing import Issued, issued_once, reissued
 from harness.experiments.plan import Plan
 from harness.forecasts.forecast import Forecast
 from harness.models.request import TimeDependentModel
+from harness.scoring.updates import ScoresInForce
 from harness.times import Window
 
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|[\x00-\x1f\x7f-\x9f]")
@@ -64,4 +65,6 @@ def _issue(plan: Plan, task: Task) -> Issued:
     keep = plan.updates_to_write(task.window)
     if (largest := interval_of_largest(plan.trial, task.window)) is not None:
         keep |= {largest, largest + 1}
-    return reissued(model.start(request), intervals, plan.catalog, targets, tested, keep)
+    rules = plan.trial.rules
+    tests = ScoresInForce(rules.tests, rules.simulations, rules.seed, task.window.label)
+    return reissued(model.start(request), intervals, plan.catalog, targets, tested, keep, tests)

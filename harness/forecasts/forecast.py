@@ -53,6 +53,8 @@ class Forecast:
     details: Mapping[str, Any] = field(default_factory=dict)
     """What the model learned or chose, in values that JSON can hold."""
     warnings: tuple[str, ...] = ()
+    summed: int = 0
+    """How many updates it is the sum of, if it is one. Then only its total is a forecast."""
 
     def __post_init__(self) -> None:
         spatial, spectra = frozen(self.spatial), frozen(self.spectra)

@@ -44,6 +44,8 @@ def alarm_figures(results: Document) -> Iterator[Picture]:
                 [score for score in scores if score["model"] == model],
                 series_style(number),
             )
+            if not own:
+                continue
             area = np.average(
                 np.array([s["statistic"] for s in own]), weights=[s["hits"] for s in own]
             )

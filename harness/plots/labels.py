@@ -1,6 +1,9 @@
 """Periods and numbers as the figures, the page and the terminal show them."""
 
-from harness.scoring.records import Bootstrap, Period, ScoreRecord
+from typing import Literal
+
+from harness.scoring.records import Bootstrap, Period, ScoreRecord, Verdict
+from harness.scoring.score import SIGNIFICANCE
 
 
 def date_text(time: str) -> str:
@@ -38,3 +41,24 @@ def interval_text(score: ScoreRecord | Bootstrap) -> str:
     if score["lower"] is None or score["upper"] is None:
         return "none"
     return f"{signed(score['lower'])} to {signed(score['upper'])}"
+
+
+def doubt_of(gain: ScoreRecord) -> Literal["few sequences", "aftershocks", "comparisons"] | None:
+    """What keeps a pooled gain that the T-test calls significant from being so."""
+    second = gain["bootstrap"]
+    if gain["statistic"] is None:  # an event at zero rate refutes a forecast by itself
+        return None
+    if second["lower"] is None or second["upper"] is None:
+        return "few sequences"
+    if second["lower"] * second["upper"] <= 0:
+        return "aftershocks"
+    if gain.get("holm_verdict") == "undecided" or second.get("holm_p", 0) >= SIGNIFICANCE:
+        return "comparisons"
+    return None
+
+
+def final_verdict(gain: ScoreRecord) -> Verdict:
+    """Of a pooled gain, once aftershocks and the number of comparisons are allowed for."""
+    if (doubt := doubt_of(gain)) is None:
+        return gain["verdict"]
+    return "undefined" if doubt == "few sequences" else "undecided"

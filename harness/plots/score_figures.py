@@ -26,8 +26,8 @@ from harness.plots.drawing import (
     series_style,
     shortened,
 )
-from harness.plots.labels import gain_text, period_text
-from harness.scoring.records import Bootstrap, Number, ScoreRecord, Verdict, WindowScore
+from harness.plots.labels import final_verdict, gain_text, period_text
+from harness.scoring.records import Number, ScoreRecord, Verdict, WindowScore
 from harness.scoring.score import CONSISTENCY_TESTS, SIGNIFICANCE
 from harness.times import parse_time
 
@@ -57,12 +57,19 @@ class _Bar(NamedTuple):
     interval: tuple[Number, Number]
     verdict: Verdict
     text: str = "undefined"
-    by_blocks: Bootstrap | None = None
+    thin: tuple[Number, Number] = None, None
 
     @classmethod
     def of(cls, gain: ScoreRecord) -> "_Bar":
-        interval, blocks = (gain["lower"], gain["upper"]), gain.get("bootstrap")
-        return cls(gain["statistic"], interval, gain["verdict"], gain_text(gain), blocks)
+        return cls(
+            gain["statistic"], (gain["lower"], gain["upper"]), gain["verdict"], gain_text(gain)
+        )
+
+    @classmethod
+    def pooled(cls, gain: ScoreRecord) -> "_Bar":
+        plain, second = cls.of(gain), gain["bootstrap"]
+        interval = second["lower"], second["upper"]
+        return plain._replace(interval=interval, verdict=final_verdict(gain), thin=plain.interval)
 
 
 def gain_figures(results: Document) -> Iterator[Picture]:
@@ -73,7 +80,7 @@ def gain_figures(results: Document) -> Iterator[Picture]:
     if not any(gain["observed"] for gain in pooled.values()):
         return
     axes = _rows(list(pooled), 0.45)
-    _draw_gains(axes, map(_Bar.of, pooled.values()))
+    _draw_gains(axes, map(_Bar.pooled, pooled.values()))
     axes.set(title="All windows together", xlabel=label)
     yield picture(axes, "gain", f"Information gain of each model over {baseline}")
     scores = _scores_of(results, "T")
@@ -186,8 +193,8 @@ def _draw_gains(axes: Axes, bars: Iterable[_Bar]) -> None:
             continue
         if None not in bar.interval:
             axes.plot(np.array(bar.interval), [row, row], color=colour, linewidth=2)
-        if (blocks := bar.by_blocks) and blocks["lower"] is not None:
-            ends = np.array([blocks["lower"], blocks["upper"]])
+        if None not in bar.thin:
+            ends = np.array(bar.thin)
             axes.plot(ends, [row + 0.2] * 2, color=INK, linewidth=0.9, marker="|", markersize=4)
         axes.plot(bar.value, row, "o", color=colour)
 

@@ -7,7 +7,15 @@ from harness.evaluation.records import (
     FailureRecord,
     Standing,
 )
-from harness.plots.labels import count_text, gain_text, interval_text, period_text, signed
+from harness.plots.labels import (
+    count_text,
+    doubt_of,
+    final_verdict,
+    gain_text,
+    interval_text,
+    period_text,
+    signed,
+)
 from harness.scoring.comparison import GAIN_PARTS
 from harness.scoring.records import ScoreRecord, WindowScore
 from harness.scoring.score import CONSISTENCY_TESTS
@@ -73,12 +81,20 @@ def ranking_rows(results: Document) -> list[list[str]]:
                 str(entry["rank"] or "-"),
                 entry["model"],
                 gain_text(gain) if gain else "baseline",
-                interval_text(gain) if gain else "",
+                _ranking_interval(gain) if gain else "",
                 count_text(entry["expected"]),
                 f"{passed} of {len(tests)}" if tests else "none run",
             ]
         )
     return rows
+
+
+def _ranking_interval(gain: ScoreRecord) -> str:
+    return (
+        "too few sequences"
+        if doubt_of(gain) == "few sequences"
+        else interval_text(gain["bootstrap"])
+    )
 
 
 def failure_notices(results: Document) -> list[str]:
@@ -143,18 +159,14 @@ def _on_the_ranking(results: Document) -> list[str]:
             f" On average it made each {math.exp(gain['statistic']):.3g} times as likely as the "
             f"baseline, {baseline}, did."
         )
-    if lead["lower"] is None:
-        sentences.append(f"The lead over {lead['baseline']} has no interval ({lead['note']}).")
+    if (second := lead["bootstrap"])["lower"] is None:
+        reason = lead["note"] if lead["lower"] is None else second["note"]
+        sentences.append(f"The lead over {lead['baseline']} has no interval ({reason}).")
     else:
-        blocks = lead["bootstrap"]
         sentences.append(
             f"The lead of {first['model']} over {lead['baseline']}, in second place, is "
-            f"{gain_text(lead)} nats an event, with a 95% interval of {interval_text(lead)}"
-            + (
-                "."
-                if blocks["lower"] is None
-                else f", or {interval_text(blocks)} allowing for aftershocks."
-            )
+            f"{gain_text(lead)} nats an event, with a 95% interval of {interval_text(second)} "
+            "that allows for aftershocks."
         )
     # A zero among simulated catalogs shows that they are few, and is no evidence.
     unsampled = _catalog_based(results).intersection(impossible)
@@ -195,17 +207,15 @@ def years_text(years: float) -> str:
 
 
 def _is_clear(gain: ScoreRecord) -> bool:
-    return gain["verdict"] in ("better", "worse") and not _doubt(gain)
+    return final_verdict(gain) in ("better", "worse")
 
 
 def _doubt(gain: ScoreRecord) -> str | None:
-    """What, once allowed for, leaves a gain short of significance."""
-    lower, upper = gain["bootstrap"]["lower"], gain["bootstrap"]["upper"]
-    if lower is not None and upper is not None and lower * upper <= 0:
-        return "aftershocks"
-    if gain.get("holm_verdict") == "undecided":
-        return f"the {gain['holm_tests']} comparisons between models"
-    return None
+    if (doubt := doubt_of(gain)) == "few sequences":
+        return "there are too few sequences for a verdict"
+    if doubt == "comparisons":
+        return f"not once the {gain.get('holm_tests')} comparisons between models are allowed for"
+    return doubt and "not once aftershocks are allowed for"
 
 
 def _against_the_baseline(ranking: list[Standing], baseline: str) -> list[str]:
@@ -218,8 +228,8 @@ def _against_the_baseline(ranking: list[Standing], baseline: str) -> list[str]:
         for doubt in dict.fromkeys(filter(None, (_doubt(gains[model]) for model in models))):
             doubtful = [model for model in models if _doubt(gains[model]) == doubt]
             sentences.append(
-                f"{verdict.capitalize()} than {baseline} by the T-test, but not once {doubt} "
-                f"are allowed for: {listed(doubtful)}."
+                f"{verdict.capitalize()} than {baseline} by the T-test, but {doubt}: "
+                f"{listed(doubtful)}."
             )
     return sentences
 
@@ -230,14 +240,15 @@ def _on_consistency(results: Document) -> list[str]:
     for entry in results["ranking"]:
         scores = consistency_scores(results, entry["model"])
         failed = [score for score in scores if score["verdict"] == "fail"]
-        failures = []
+        failures, named = [], []
         for test in CONSISTENCY_TESTS:
             own = [score for score in failed if score["test"] == test]
             if not all(_is_explained(score, failed) for score in own):
                 when = period_text(own[0]) if len(own) == 1 else f"{len(own)} of {windows} windows"
                 failures.append(f"{_WHAT_FAILED[test]} ({test}-test, {when})")
+                named += own
         if failures:
-            reasons = f"{listed(failures)}.{_on_chance(failed)}"
+            reasons = f"{listed(failures)}.{_on_chance(named, failed)}"
             rejected.setdefault(reasons, []).append(entry["model"])
         elif scores:
             clean.append(entry["model"])
@@ -248,11 +259,6 @@ def _on_consistency(results: Document) -> list[str]:
     if clean:
         where = " in each window" if windows > 1 else ""
         sentences.insert(0, f"{listed(clean)} passed every consistency test{where}.")
-    if results["experiment"].get("update") and (clean or rejected):
-        sentences.append(
-            "Those tests use the sum of a window's updates, which flatters a reissued model. "
-            "The gains do not."
-        )
     if sum(window["pooled"] for window in results["windows"]) > 1:
         # That test is Poisson, which the counts of a catalog-based forecast are not.
         by_catalogs = _catalog_based(results)
@@ -261,17 +267,32 @@ def _on_consistency(results: Document) -> list[str]:
     return sentences
 
 
-def _on_chance(failed: list[WindowScore]) -> str:
-    """Whether a model's failures are more than its number of tests would bring by chance."""
-    tests, verdicts = failed[0].get("holm_tests", 1), {s.get("holm_verdict") for s in failed}
+def _on_chance(named: list[WindowScore], failed: list[WindowScore]) -> str:
+    """Which of the `named` failures are more than so many tests would bring by chance."""
+    tests = failed[0].get("holm_tests", 1)
     if tests == 1:
         return ""
-    if "fail" in verdicts:
-        which = "The rejection" if verdicts == {"fail"} else "Part of that"
-        return f" {which} stands after allowing for its {tests:,} tests."
-    if "undefined" in verdicts:
+    allowing = f"after allowing for its {tests:,} tests"
+    standing = [score for score in named if score.get("holm_verdict") == "fail"]
+    if len(standing) == len(named):
+        return f" The rejection stands {allowing}."
+    if standing:
+        return f" Part of that stands {allowing}: {_failures_text(standing)}."
+    if joint := [score for score in failed if score.get("holm_verdict") == "fail"]:
+        return f" That does not stand {allowing}, but its failure of {_failures_text(joint)} does."
+    if any(score.get("holm_verdict") == "undefined" for score in named):
         return f" There are too few simulations to allow for its {tests:,} tests."
     return f" Among its {tests:,} tests, that could be chance."
+
+
+def _failures_text(scores: list[WindowScore]) -> str:
+    periods: dict[str, list[str]] = {}
+    for score in scores:
+        periods.setdefault(score["test"], []).append(period_text(score))
+    return listed(
+        f"the {test}-test in {when[0] if len(when) == 1 else counted(len(when), 'window')}"
+        for test, when in periods.items()
+    )
 
 
 def _is_explained(score: WindowScore, failed: list[WindowScore]) -> bool:

@@ -16,13 +16,21 @@ from harness.evaluation.records import (
     ends_of,
     ranked_names,
 )
-from harness.plots.labels import count_text, gain_text, interval_text, period_text, signed
+from harness.plots.labels import (
+    count_text,
+    final_verdict,
+    gain_text,
+    interval_text,
+    period_text,
+    signed,
+)
 from harness.reports.findings import gain_part_texts, years_text
 from harness.scoring.comparison import EventRates, event_gains
 from harness.scoring.records import Number, ScoreRecord, Verdict, WindowScore
 
 _DECIDING_EVENTS = 10
 _MOST_COLUMNS = 9
+_FINAL = {"undefined": "none"}
 _WORDS = {"measured": "", "undefined": "undefined"}
 
 
@@ -141,7 +149,7 @@ def _tally(scores: list[WindowScore]) -> str:
 
 
 def gain_rows(results: Document) -> list[list[str]]:
-    """Pooled gain, its interval, its factor, and the verdicts of T and W."""
+    """Pooled gain, its interval, verdict and factor; then what T and W say, event by event."""
     rows = []
     for entry in results["ranking"]:
         if t := entry["scores"].get("T"):
@@ -150,11 +158,11 @@ def gain_rows(results: Document) -> list[list[str]]:
                 [
                     entry["model"],
                     gain_text(t),
-                    interval_text(t),
                     interval_text(t["bootstrap"]),
+                    _FINAL.get(verdict := final_verdict(t), verdict),
                     f"{math.exp(gain):.3g}" if gain is not None and abs(gain) < 100 else "",
+                    interval_text(t),
                     t["verdict"],
-                    t.get("holm_verdict", ""),
                     entry["scores"]["W"]["verdict"],
                 ]
             )

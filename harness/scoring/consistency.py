@@ -15,6 +15,7 @@ from harness.scoring.records import Details, Verdict
 from harness.scoring.score import SIGNIFICANCE, Score
 from harness.scoring.simulation import (
     Bins,
+    FactoredRates,
     RateTable,
     log_likelihood,
     simulate,
@@ -73,19 +74,68 @@ def _poisson_quantile(share: float, mean: float) -> float:
     return float(np.ceil(pdtrik(share, mean)))
 
 
-class LikelihoodTests:
-    """The four tests by simulation of one forecast. They fail on a low likelihood only."""
+class LikelihoodSum:
+    """One test's log-likelihood, real and simulated, over one forecast or several in turn."""
 
-    def __init__(self, forecast: Forecast, targets: Targets, simulations: int) -> None:
+    def __init__(self, test: str, simulations: int, rng: np.random.Generator) -> None:
+        self.test, self.rng = test, rng
+        self.statistic = self.expected = 0.0
+        self.rates: list[Floats] = [np.empty(0)]
+        self.simulated = np.zeros(simulations)
+
+    def score(self) -> Score:
+        test, rates = self.test, np.concatenate(self.rates)
+        if settled := without_simulation(test, self.expected, self.statistic, rates):
+            return settled
+        count, slack = len(rates), TIE_TOLERANCE * (abs(self.statistic) + len(rates))
+        score = judge_simulated(test, count, self.expected, self.statistic, self.simulated, slack)
+        if count == 0:
+            return replace(score, note="no events: the likelihood is that of an empty catalog")
+        if count == 1:
+            return replace(score, note="one event: the test has little power")
+        return score
+
+
+class LikelihoodTests:
+    """The four tests by simulation of one forecast. They fail on a low likelihood only.
+
+    A forecast that is `used_once`, as an update is, is not worth a table of all its bins.
+    """
+
+    def __init__(
+        self, forecast: Forecast, targets: Targets, simulations: int, used_once: bool = False
+    ) -> None:
         check_simulable(forecast, simulations)
         self.forecast, self.targets, self.simulations = forecast, targets, simulations
+        self._few_draws = (
+            used_once
+            and max(forecast.total, len(targets)) * simulations < np.prod(forecast.shape) / 10
+        )
 
     @cached_property
     def _all_bins(self) -> Bins:
-        return space_magnitude_bins(self.forecast)
+        return (FactoredRates if self._few_draws else space_magnitude_bins)(self.forecast)
 
     def run(self, test: str, rng: np.random.Generator) -> Score:
-        forecast, targets, count = self.forecast, self.targets, len(self.targets)
+        self.add_to(total := LikelihoodSum(test, self.simulations, rng))
+        return total.score()
+
+    def add_to(self, running: LikelihoodSum) -> None:
+        """All but L take the number of events in this forecast's period as given."""
+        forecast, targets, count, test = (
+            self.forecast,
+            self.targets,
+            len(self.targets),
+            running.test,
+        )
+        running.expected += forecast.total
+        if not count and test != "L":  # real and simulated catalogs are all empty
+            empty = -forecast.total if test == "CL" else 0
+            running.statistic, running.simulated = (
+                running.statistic + empty,
+                running.simulated + empty,
+            )
+            return
         marginal = None
         if test in ("L", "CL"):
             index = targets.cells * forecast.shape[1] + targets.bins
@@ -95,22 +145,14 @@ class LikelihoodTests:
             marginal = forecast.by_cell if test == "S" else forecast.by_magnitude
             marginal = marginal / (forecast.total or 1) * count
             rates, total = marginal[index], float(count)
-        statistic = log_likelihood(index, rates, total)
-        if settled := without_simulation(test, forecast.total, statistic, rates):
-            return settled
-        sizes = np.full(self.simulations, count)
-        if test == "L":
-            sizes = rng.poisson(total, self.simulations)
-        simulated = simulate(
-            self._all_bins if marginal is None else RateTable(marginal), sizes, rng
-        )
-        slack = TIE_TOLERANCE * (abs(statistic) + count)
-        score = judge_simulated(test, count, forecast.total, statistic, simulated, slack)
-        if count == 0:
-            return replace(score, note="no events: the likelihood is that of an empty catalog")
-        if count == 1:
-            return replace(score, note="one event: the test has little power")
-        return score
+        running.statistic += log_likelihood(index, rates, total)
+        running.rates.append(rates)
+        if np.isfinite(running.statistic):
+            sizes = np.full(self.simulations, count)
+            if test == "L":
+                sizes = running.rng.poisson(total, self.simulations)
+            bins = self._all_bins if marginal is None else RateTable(marginal)
+            running.simulated += simulate(bins, sizes, running.rng)
 
 
 def check_simulable(forecast: Forecast, simulations: int) -> None:

@@ -12,11 +12,18 @@ class Curve(TypedDict):
 
 
 class Bootstrap(TypedDict):
+    """The interval that allows for aftershocks."""
+
     blocks: int
     block_days: float
     lower: Number
     upper: Number
     note: str | None
+    # Results of the first release lack these.
+    sequences: NotRequired[int]
+    p: NotRequired[Number]
+    verdict: NotRequired[Verdict]
+    holm_p: NotRequired[float]
 
 
 class Details(TypedDict, total=False):

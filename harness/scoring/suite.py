@@ -1,6 +1,6 @@
 """Running tests by name."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -18,10 +18,12 @@ from harness.scoring.score import (
     CATALOG_ONLY_TESTS,
     DIAGRAMS,
     LIKELIHOOD_TESTS,
+    TESTS_ALONE,
     Score,
 )
 from harness.scoring.simulation import ordinals
 from harness.scoring.targets import Targets
+from harness.scoring.updates import TESTS_OF_A_SUM, not_for_a_sum
 
 _NO_HISTORY = CountVariance(np.nan, 0)
 COMPARISONS = {"T": t_test, "W": w_test, "BT": binary_t_test}
@@ -45,8 +47,11 @@ def score_alone(
     seed: int,
     period: str = "",
     variance: CountVariance | None = None,
+    in_force: Mapping[str, Score] | None = None,
 ) -> list[Score]:
     """Those of `tests` that need no baseline. `variance` is for NBD.
+
+    A sum of updates takes its scores from `in_force`, and has no others but those of its count.
 
     A test's random stream depends on the seed, the period and the test alone, so equal forecasts
     get equal quantiles under any name and beside any others.
@@ -54,7 +59,10 @@ def score_alone(
     likelihood = LikelihoodTests(forecast, targets, simulations)
     by_catalogs, scores = catalog_tests_for(forecast, targets), []
     for test in tests:
-        if by_catalogs and test in FUNCTIONS:
+        if forecast.summed and test in TESTS_ALONE and test not in TESTS_OF_A_SUM:
+            refusal = not_for_a_sum(test, len(targets), forecast.total)
+            scores.append((in_force or {}).get(test, refusal))
+        elif by_catalogs and test in FUNCTIONS:
             scores.append(by_catalogs.run(test, generator_for(seed, period, test)))
         elif test in CATALOG_ONLY_TESTS:
             scores.append(needs_catalogs(test, forecast, targets))

@@ -138,8 +138,7 @@ def test_a_run_of_every_test_adds_up_and_agrees_with_score():
     for test, record in by_test(document, "smoothed").items():
         same = pytest.approx(direct[test]["statistic"] or 0, rel=1e-5)  # PL, RM and MLL have none
         assert (record["statistic"] or 0) == same
-    for end in ("lower", "upper"):
-        assert direct["T"]["bootstrap"][end] == pytest.approx(gain["bootstrap"][end], rel=1e-5)
+    assert direct["T"]["bootstrap"].items() <= gain["bootstrap"].items()
     assert direct["NBD"]["variance"] == by_test(document)["NBD"]["variance"] > 0
     page = re.sub(r"base64,[^\"]*", "", (FOLDER / "index.html").read_text())
     assert all(f'id="{section}"' in page for section in ("pairs", "sequential", "alarms"))

@@ -4,15 +4,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.stats import poisson
 
 import harness
 from harness import Forecast
+from harness.evaluation.reissuing import reissued
 from harness.experiments.runner import run_plan
 from harness.forecasts.summing import ForecastSum
 from harness.interop.planning import plan_experiment
 from harness.reports.page import write_pages
-from harness.scoring.bootstrap import block_interval
+from harness.scoring.score import KNOWN_TESTS
+from harness.scoring.targets import Targets, targets_of
+from harness.scoring.updates import ScoresInForce
+from harness.times import Window
 from harness.workspace.folder import Workspace
 from tests.reference import RATES_A, RATES_B, by_test, forecast_of
 from tests.synthetic import BINS, REGION, clustered_catalog, results_of, write_experiment
@@ -125,20 +128,86 @@ def test_forecasts_with_other_spectra_are_summed_as_tables():
     np.testing.assert_allclose(total.result().rates(), 3 * RATES_A + 5 * RATES_B)
 
 
-def test_block_intervals_cover_the_true_gain_where_the_t_interval_does_not():
-    rng, by_blocks, by_events = np.random.default_rng(1), [], []
-    for _ in range(200):
-        sequences = rng.poisson(60)
-        sizes, shared = (
-            1 + poisson.rvs(5, size=sequences, random_state=rng),
-            rng.normal(0.3, 1, sequences),
-        )
-        gains = np.repeat(shared, sizes) + rng.normal(0, 0.3, sizes.sum())
-        block = np.repeat(rng.integers(0, 20, sequences), sizes)
-        lower, upper = block_interval(
-            np.bincount(block, gains, 20), np.bincount(block, minlength=20), rng
-        )
-        by_blocks.append(lower < 0.3 < upper)
-        by_events.append(abs(gains.mean() - 0.3) < 1.96 * gains.std() / np.sqrt(len(gains)))
-    assert np.mean(by_blocks) == pytest.approx(0.95, abs=0.045)
-    assert np.mean(by_events) < 0.7
+class Follower(Echo):
+    """Expects events where the last interval's were. On a Poisson catalog it has no skill."""
+
+    cells = ()
+
+    def observe(self, events):
+        cells = REGION.locate(events.longitude, events.latitude)
+        self.cells = cells[cells >= 0]
+
+    def forecast(self, interval):
+        spatial = np.full((len(REGION), 1), 0.001)
+        np.add.at(spatial[:, 0], list(self.cells), 0.2)
+        self.heard.append(made := Forecast(REGION, BINS, spatial, SPECTRUM))
+        return made
+
+
+SPECTRUM = 0.2 * 0.8 ** np.arange(len(BINS))[None]
+
+
+def test_a_reissued_model_is_tested_on_each_intervals_own_forecast():
+    model, tests = Follower(), '["N", "L", "CL", "S", "M", "I0", "Molchan", "BS", "Brier"]'
+    scores = by_test(with_second_model(model, update='"1y"', tests=tests).document, "smoothed")
+    years = pairwise(["2010", "2011", "2012", "2013", "2014"])
+    alone = [
+        by_test(harness.score(made, clustered_catalog(), start=a, end=b, simulations=10))
+        for made, (a, b) in zip(model.heard[-4:], years, strict=True)
+    ]
+    for test in ("N", "L", "CL", "S", "M"):
+        assert scores[test]["statistic"] == pytest.approx(sum(a[test]["statistic"] for a in alone))
+    bits, weights = ([a["I0"][key] for a in alone] for key in ("statistic", "expected"))
+    assert scores["I0"]["statistic"] == pytest.approx(np.average(bits, weights=weights))
+    for test in ("Molchan", "BS", "Brier"):
+        assert (scores[test]["statistic"], scores[test]["verdict"]) == (None, "undefined")
+
+
+def test_true_updates_fail_one_time_in_twenty():
+    rng, quantiles = np.random.default_rng(2), []
+    region, bins = harness.Region.box(0, 4, 0, 4, 1), harness.MagnitudeBins.regular(5, 6, 0.5)
+    for seed in range(120):
+        tests = ScoresInForce(["L", "CL", "S", "M"], 100, seed, "")
+        for _ in range(4):
+            rates = rng.gamma(0.5, 0.3, (16, 1)) * rng.dirichlet([2, 1, 1])
+            cells, sizes = np.divmod(np.repeat(np.arange(48), rng.poisson(rates).ravel()), 3)
+            tests.add(Forecast.from_rates(region, bins, rates), Targets(None, cells, sizes))
+        scores = tests.scores(np.zeros(1))
+        quantiles.append([scores[test].quantile for test in ("L", "CL", "S", "M")])
+    assert np.nanmean(quantiles, axis=0) == pytest.approx([0.5] * 4, abs=0.09)
+    assert np.mean(np.array(quantiles) < 0.05) == pytest.approx(0.05, abs=0.03)
+
+
+@pytest.mark.parametrize("ending", ["dat", "dat.gz", "h5"])
+def test_the_file_of_a_sum_says_so_and_only_its_count_is_scored(ending, cli):
+    with_second_model(Follower(), update='"1y"', write_format=f'"{ending}"', tests='"N"')
+    flat, total = (
+        f"forecasts/trial/{model}/2010-01-01_2014-01-01.{ending}"
+        for model in ("uniform", "smoothed")
+    )
+    assert [harness.read_forecast(path).summed for path in (flat, total)] == [0, 4]
+    period = {"start": "2010", "end": "2014", "simulations": 50}
+    for pair in ([flat, total], [total, flat]):
+        results = harness.score(pair, clustered_catalog(), **period, tests=KNOWN_TESTS)
+        records = [*results["scores"], *results["pairs"], *results["sequential"]]
+        about = [r for r in records if "smoothed" in (r["model"], r.get("baseline"))]
+        assert {r["test"] for r in about if r["statistic"] is not None} == {"N", "NBD"}
+        assert results["ranking"] == []
+        assert any("smoothed is a sum of updates" in warning for warning in results["warnings"])
+    cli("power", flat, total).refused("sum of 4 updates")
+    cli("convert", total, "unmarked.csv").refused("sum of updates")
+    Path("sum.toml").write_text(f'kind = "file"\npath = "{total}"')
+    with pytest.raises(harness.InputError, match="sum of 4 updates"):
+        harness.make_forecast("sum.toml", REGION, "2010", "2014")
+    if ending == "dat":
+        assert np.loadtxt(total).shape[1] == 10  # as pyCSEP reads it
+
+
+def test_an_event_at_an_updates_first_instant_is_a_target_of_it_and_no_input():
+    times = np.array(["2010-06-01", "2011-01-01"], "datetime64[us]")
+    lon, lat = (centre[:2] for centre in REGION.centres)
+    events = harness.Catalog.from_arrays(times, lon, lat, [5.0, 5.0], [5.0, 5.0])
+    model, years = Echo(), [Window.between("2010", "2011"), Window.between("2011", "2012")]
+    model.heard = [np.datetime64("2000")]
+    targets = targets_of(model.forecast(years[0]), events)
+    assert reissued(model, years, events, targets, None, ()).rates == pytest.approx([1e-3, 2e-3])

@@ -3,11 +3,21 @@ from harness.reports.findings import findings
 
 def gain(verdict, blocks, baseline="base"):
     values = {"statistic": 0.5, "lower": 0.1, "upper": 0.9, "verdict": verdict, "note": None}
-    return {**values, "baseline": baseline, "bootstrap": {"lower": blocks[0], "upper": blocks[1]}}
+    return {
+        **values,
+        "baseline": baseline,
+        "bootstrap": {"lower": blocks[0], "upper": blocks[1], "note": "too few"},
+    }
 
 
 def text_of(
-    blocks=(0.1, 0.9), ranks=(1, 2), pooled_number="pass", failed=(), holm=None, method=None
+    blocks=(0.1, 0.9),
+    ranks=(1, 2),
+    pooled_number="pass",
+    failed=(),
+    holm=None,
+    method=None,
+    standing=(),
 ):
     windows = [
         {
@@ -38,6 +48,7 @@ def text_of(
             **({"method": method} if method else {}),
             "verdict": "fail" if (test, n) in failed else "pass",
             **({"holm_verdict": holm, "holm_tests": 8} if holm else {}),
+            **({"holm_verdict": "fail"} if (test, n) in standing else {}),
         }
         for n, window in enumerate(windows)
         for test in ("N", "L", "CL", "S")
@@ -46,11 +57,12 @@ def text_of(
     return " ".join(findings({**results, "experiment": {"baseline": "base"}}))
 
 
-def test_a_gain_is_significant_only_if_blocks_of_time_agree():
+def test_a_gain_is_significant_only_if_the_sequences_agree():
     assert "Significantly better than base: new" in text_of()
     doubtful = text_of(blocks=(-0.1, 1.1))
     assert "Significantly" not in doubtful
     assert "best, but its lead over base could be chance" in doubtful
+    assert "too few sequences for a verdict: new" in text_of(blocks=(None, None))
 
 
 def test_a_count_that_fails_only_over_all_windows_is_told():
@@ -78,3 +90,18 @@ def test_a_bin_that_no_simulation_reached_is_no_significant_loss():
     text = text_of(ranks=(1, None), method="catalog")
     assert "Unranked" in text
     assert "Significantly" not in text
+
+
+def test_what_stands_is_said_of_the_failures_that_are_named():
+    def text(failed, standing):
+        return text_of(failed=failed, holm="pass", standing=standing)
+
+    s, joint, n = ("S", 0), ("L", 0), ("N", 1)
+    assert "The rejection stands" in text([s, joint], [s])
+    assert (
+        "does not stand after allowing for its 8 tests, but its failure of the L-test in 2000 does"
+        in text([s, joint], [joint])
+    )
+    assert "Part of that stands after allowing for its 8 tests: the N-test in 2001" in text(
+        [s, n], [n]
+    )

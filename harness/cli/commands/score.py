@@ -49,7 +49,10 @@ def score(
     ] = None,
     block: Annotated[
         str | None,
-        Option(metavar="LENGTH", help="Blocks of time for the bootstrap and Sequential, as 1y."),
+        Option(
+            metavar="LENGTH",
+            help="Blocks of time, as 1y: for Sequential, and to group a gain's sequences.",
+        ),
     ] = None,
     region: Annotated[
         str | None, _of_catalogs("R", "the cells. [default: the first gridded forecast's]")

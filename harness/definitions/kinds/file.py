@@ -12,6 +12,7 @@ from harness.forecasts.assembly import NO_DEPTHS
 from harness.forecasts.forecast import UNSTATED_DEPTHS, Forecast
 from harness.forecasts.formats.files import read_forecast
 from harness.forecasts.formats.simulations import holds_simulations
+from harness.forecasts.summing import refuse_a_sum
 from harness.geometry.bins import checked_depths
 from harness.models.fixed import Fixed
 from harness.models.request import Model
@@ -34,6 +35,7 @@ class FileSettings(ModelSettings):
     def read(self, path: Path) -> Forecast:
         masks = self.masks is not False
         rates = read_forecast(path, latitude_first=bool(self.latitude_first), masks=masks)
+        refuse_a_sum(rates, path)
         if self.depth_km is not None and self.depth_km != rates.depth_km:
             rates = _for_depths(rates, self.depth_km)
         return rates

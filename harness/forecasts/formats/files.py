@@ -1,6 +1,7 @@
 """Reading forecast files, whose format is told from their content, and writing them."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from harness.errors import InputError, unknown_name
@@ -40,7 +41,11 @@ def _read(path: PathLike, latitude_first: bool, masks: bool) -> Forecast:
     text = read_text(path)
     if re.match(r"\s*<", text):
         return csep_xml.read(path, text)
-    return tables.read(path, text, latitude_first, masks)
+    forecast, mark = (
+        tables.read(path, text, latitude_first, masks),
+        table_writing.SUM_MARK.match(text),
+    )
+    return replace(forecast, summed=int(mark[1])) if mark else forecast
 
 
 def write_forecast(forecast: Forecast, path: PathLike, format: str | None = None) -> list[str]:
@@ -55,6 +60,8 @@ def write_forecast(forecast: Forecast, path: PathLike, format: str | None = None
             check_table_size(*forecast.shape)
         if format not in ("relm", "quadtree-ascii", "hdf5"):
             fitness.check_whole_cells_masked(forecast.tested)
+            if forecast.summed:
+                raise fitness.CannotHoldError("mark as a sum of updates")
         _write(forecast, path, format)
     except fitness.CannotHoldError as error:
         raise InputError(

@@ -96,6 +96,7 @@ def _fill(file: h5py.File, forecast: Forecast) -> None:
         "terms": forecast.terms,
         "details": forecast.details,
         "warnings": forecast.warnings,
+        **({"summed": forecast.summed} if forecast.summed else {}),
     }
     file.attrs.update(format=FORMAT_NAME, version=1 if spans is None else FORMAT_VERSION)
     file.attrs["depth_km"] = np.array(forecast.depth_km, dtype=float)
@@ -155,6 +156,7 @@ def _forecast(name: str, attributes: Any, member: Callable[..., Any]) -> Forecas
         terms=tuple(description["terms"]),
         details=dict(description["details"]),
         warnings=tuple(description["warnings"]),
+        summed=int(description.get("summed", 0)),
     )
     if not float(forecast.spatial.max(initial=0)) * float(spectra.max(initial=0)) < 1e100:
         raise InputError("the rates are too large to be numbers of earthquakes.")

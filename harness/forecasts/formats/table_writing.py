@@ -1,5 +1,6 @@
 """Writing the text formats, a few thousand cells at a time, with every digit of each rate."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -9,6 +10,8 @@ from harness.forecasts.forecast import Forecast
 
 _OPEN_BIN_TOP = 10.0
 _BINS_A_CHUNK = 50_000
+SUM_MARK = re.compile(r"\W*# ?A sum of (\d{1,9}) updates")
+"""The comment that opens the file of a sum of updates. pyCSEP passes over it."""
 
 
 def batches(forecast: Forecast, cells: Ints | None = None) -> Iterator[Ints]:
@@ -42,6 +45,8 @@ def row_a_bin(forecast: Forecast, keys: list[str] | None = None) -> Iterator[str
     # pyCSEP takes the last column of quadtree ASCII for the rate, even if it is the flag.
     flagged = keys is None or forecast.tested is not None
     endings = np.array([" 0\n", " 1\n"] if flagged else ["\n", "\n"], dtype=object)
+    if forecast.summed:
+        yield f"# A sum of {forecast.summed} updates: only its total is a forecast.\n"
     for cells in batches(forecast):
         places = _corners(forecast, cells, " ")
         if keys is not None:

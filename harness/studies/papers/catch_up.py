@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from scipy.special import stdtrit
 
 from harness.arrays import Floats
 from harness.catalogs.catalog import Catalog
@@ -24,7 +25,6 @@ from harness.models.smoothing.model import Smoothed
 from harness.plots.drawing import INK, Picture, picture, series_style
 from harness.progress import tracked
 from harness.randomness import generator_for
-from harness.scoring.bootstrap import REPLICATES, block_interval
 from harness.scoring.information import event_bits
 from harness.scoring.targets import Targets, targets_of
 from harness.studies.rows import Findings, Table
@@ -34,6 +34,7 @@ from harness.workspace.folder import Workspace
 TITLE = "When does SHIFT catch up with smoothed seismicity?"
 
 _SEED, _CONSTANT = 1, 9.05
+_REPLICATES = 10_000
 _SHORT = 0, 1, 2, 5, 10
 
 
@@ -142,12 +143,15 @@ def _nats(forecast: Forecast, targets: Targets) -> float:
 def _curve(gaps: tuple[int, ...], leads: Floats, counts: Floats) -> dict[str, Any]:
     """From the summed lead at each gap in each year."""
     rng = generator_for(_SEED, "catch-up")
-    intervals = [block_interval(row, counts, rng) or (np.nan, np.nan) for row in leads]
-    drawn = rng.integers(0, len(counts), (REPLICATES, len(counts)))
-    crossings = [crossing(gaps, row) for row in leads[:, drawn].sum(axis=2).T]
+    years, lead = len(counts), leads.sum(axis=1) / counts.sum()
+    drawn = rng.integers(0, years, (_REPLICATES, years))
+    resampled = leads[:, drawn].sum(axis=2)
+    errors = np.std(resampled / np.maximum(counts[drawn].sum(axis=1), 1), axis=1)
+    margin = stdtrit(years - 1, 0.975) * np.sqrt(years / (years - 1)) * errors
+    crossings = [crossing(gaps, row) for row in resampled.T]
     return {
-        "lead": leads.sum(axis=1) / counts.sum(),
-        "interval": intervals,
+        "lead": lead,
+        "interval": np.column_stack([lead - margin, lead + margin]),
         "crossing": crossing(gaps, leads.sum(axis=1)),
         "crossing_interval": np.quantile(crossings, [0.025, 0.975], method="nearest"),
     }
