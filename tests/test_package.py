@@ -1,5 +1,7 @@
 import subprocess
 import sys
+from collections import Counter
+from pathlib import Path
 
 import harness
 
@@ -17,3 +19,9 @@ def test_import_and_help_load_no_heavy_library():
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert "Commands:" in printed
     assert printed.endswith("set()\n")
+
+
+def test_no_folder_holds_more_than_twenty_modules():
+    modules = Path(harness.__file__).parent.rglob("[!_]*.py")
+    sizes = Counter(path.parent.name for path in modules if "commands" not in path.parts)
+    assert max(sizes.values()) <= 20, sizes.most_common(1)

@@ -12,7 +12,7 @@ from harness.evaluation.contest import on_common_bins
 from harness.evaluation.results import RESULTS_FORMAT
 from harness.files import json_ready
 from harness.progress import tracked
-from harness.scoring.power import TESTS_WITH_POWER, Contest
+from harness.scoring.power.contest import TESTS_WITH_POWER, Contest
 from harness.scoring.score import DEFAULT_TESTS, USUAL_POWER, checked_tests
 from harness.workspace.provenance import InputFile, provenance
 

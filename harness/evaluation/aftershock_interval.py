@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from harness.evaluation.pooling import Pool
-from harness.scoring.clustered_gain import MIN_SEQUENCES, ClusteredGain
+from harness.scoring.clustering.gain import MIN_SEQUENCES, ClusteredGain
 from harness.scoring.records import Bootstrap, ScoreRecord
 from harness.scoring.score import SIGNIFICANCE, USUAL_POWER
 from harness.times import DAY

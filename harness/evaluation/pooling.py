@@ -18,10 +18,10 @@ from harness.intervals import (
     intervals_of,
     without_overlap,
 )
+from harness.scoring.clustering.sequences import LONGEST_DAYS, sequence_numbers
 from harness.scoring.comparison import EventRates
 from harness.scoring.records import ScoreRecord, WindowScore
 from harness.scoring.second_opinion import rescored
-from harness.scoring.sequences import LONGEST_DAYS, sequence_numbers
 from harness.scoring.suite import score_against
 from harness.scoring.targets import Targets, targets_of
 from harness.scoring.updates import not_for_a_sum

@@ -6,8 +6,8 @@ from scipy.stats import t
 
 import harness
 from harness import Catalog, Forecast, MagnitudeBins, Region
-from harness.scoring.clustered_gain import ClusteredGain
-from harness.scoring.sequences import sequence_numbers
+from harness.scoring.clustering.gain import ClusteredGain
+from harness.scoring.clustering.sequences import sequence_numbers
 from tests.clustered import Clustering, gain_coverage
 
 REGION, BINS = Region.box(0, 10, 0, 10, 1), MagnitudeBins.regular(5, 6, 1)

@@ -6,7 +6,7 @@ from scipy.stats import poisson
 
 from harness import Forecast
 from harness.api.power import power
-from harness.scoring.power import TESTS_WITH_POWER, Contest
+from harness.scoring.power.contest import TESTS_WITH_POWER, Contest
 from harness.scoring.suite import event_rates, score_against, score_alone
 from tests.reference import RATES_A, RATES_B, forecast_of, relm_rows, write_lines
 from tests.scoring.test_calibration import drawn_from, random_forecast

@@ -10,7 +10,7 @@ from scipy.special import ndtr, pdtr, pdtrc
 from harness.errors import InputError
 from harness.forecasts.forecast import Forecast
 from harness.scoring.consistency import check_simulable, poisson_range
-from harness.scoring.power_trials import CRITICAL_Z, Trials, marginal_for
+from harness.scoring.power.trials import CRITICAL_Z, Trials, marginal_for
 from harness.scoring.score import BINARY_TESTS, COMPARISON_TESTS, LIKELIHOOD_TESTS
 from harness.scoring.simulation import row_blocks
 

@@ -1,0 +1,1 @@
+"""Evidence that comes in sequences, and not event by event."""

@@ -1,0 +1,1 @@
+"""How much data each test needs to tell two forecasts apart."""
