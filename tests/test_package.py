@@ -23,5 +23,5 @@ def test_import_and_help_load_no_heavy_library():
 
 def test_no_folder_holds_more_than_twenty_modules():
     modules = Path(harness.__file__).parent.rglob("[!_]*.py")
-    sizes = Counter(path.parent.name for path in modules if "commands" not in path.parts)
+    sizes = Counter(path.parent for path in modules if "commands" not in path.parts)
     assert max(sizes.values()) <= 20, sizes.most_common(1)
