@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
+from numpy.typing import NDArray
 
 from harness.errors import InputError
 
@@ -19,6 +20,7 @@ _ISO = re.compile(
     r"(?: ?(?:Z|UTC|([-+])(\d\d):?(\d\d)?))?",
     re.IGNORECASE | re.ASCII,
 )
+_BEFORE_YEAR_1 = re.compile(r"-\d{3,4}(?!\d)|0000(?=-)", re.ASCII)
 _HOURS = {"h": 1, "d": 24, "w": 168}
 _MONTHS = {"mo": 1, "y": 12}
 
@@ -28,13 +30,21 @@ def parse_time(value: TimeLike) -> np.datetime64:
 
     >>> str(parse_time("2020-01-01 08:59:60.5+0900"))
     '2020-01-01T00:00:00.500000'
+    >>> format_time(parse_time("-217-06-01"))
+    '-0217-06-01T00:00:00Z'
     """
     if isinstance(value, datetime) and value.tzinfo is not None:
         value = value.astimezone(UTC).replace(tzinfo=None)
     if isinstance(value, date | np.datetime64):
         return np.datetime64(value).astype("datetime64[us]")
+    text = str(value).strip()
     try:
-        return np.datetime64(_parse_iso(str(value).strip()), "us")
+        if early := _BEFORE_YEAR_1.match(text):
+            # The calendar repeats every 400 years, so Python's can stand in for it.
+            cycles = 1 - int(early[0]) // 400
+            later = _parse_iso(f"{int(early[0]) + 400 * cycles:04}{text[early.end() :]}")
+            return np.datetime64(later, "us") - cycles * 146_097 * DAY
+        return np.datetime64(_parse_iso(text), "us")
     except (ValueError, OverflowError):
         raise InputError(
             f"{value!r} is not a time. Write it as 2006-01-31 or 2006-01-31T12:00:00Z."
@@ -55,18 +65,29 @@ def _parse_iso(text: str) -> datetime:
     return midnight + clock + (offset if sign == "-" else -offset)
 
 
+def year_start(year: int) -> np.datetime64:
+    """1 January of a year, which may be 0 or negative."""
+    return np.datetime64(year - 1970, "Y").astype("datetime64[us]")
+
+
 def format_time(time: np.datetime64) -> str:
     """ISO 8601 in UTC, with as many decimals as the time has.
 
     >>> format_time(parse_time("2006-01-01"))
     '2006-01-01T00:00:00Z'
     """
-    return str(time.astype("datetime64[us]")).rstrip("0").rstrip(".") + "Z"
+    text = str(time.astype("datetime64[us]")).rstrip("0").rstrip(".")
+    return re.sub(r"^-(?=\d{3}-)", "-0", text) + "Z"
 
 
 def short_time(time: np.datetime64) -> str:
     """The date alone at midnight, else date and time."""
     return format_time(time).removesuffix("T00:00:00Z")
+
+
+def short_date(time: np.datetime64) -> str:
+    """The date alone."""
+    return short_time(time.astype("datetime64[D]"))
 
 
 def _year_and_fraction(time: np.datetime64) -> tuple[int, float]:
@@ -79,6 +100,12 @@ def years_between(start: np.datetime64, end: np.datetime64) -> float:
     """Calendar years from `start` to `end`: any 1 January to the next is exactly 1."""
     (first, head), (last, tail) = _year_and_fraction(start), _year_and_fraction(end)
     return (last - first) + (tail - head)
+
+
+def decimal_years(times: NDArray[np.datetime64]) -> NDArray[np.float64]:
+    """For an axis that must reach back before the year 1. Good to about a day."""
+    years: NDArray[np.float64] = 1970 + (times - np.datetime64("1970")) / DAY / 365.2425
+    return years
 
 
 @dataclass(frozen=True, order=True)

@@ -11,7 +11,6 @@ from harness.datasets.regions import region_named
 from harness.definitions.model_kinds import NamedModel
 from harness.definitions.named_models import load_model
 from harness.errors import InputError
-from harness.experiments.plan import history_start_of
 from harness.files import PathLike
 from harness.forecasts.forecast import Forecast
 from harness.geometry.bins import MagnitudeBins, checked_depths
@@ -40,8 +39,7 @@ class History:
         """The events, and the time from which they count."""
         events, since = self.catalog, None if self.start is None else parse_time(self.start)
         if not isinstance(events, Catalog):
-            source = CatalogSource.find(events)
-            events, since = source.read(self.origin), history_start_of(source, since)
+            events = CatalogSource.find(events).read(self.origin)
         return events.with_magnitude_constant(self.magnitude_constant), since
 
 

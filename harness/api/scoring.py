@@ -90,7 +90,6 @@ def score(
         events,
         [window or _period_held(events, opens, closes)],
         Rules(chosen, simulations, seed, variance, block, engine),
-        parse_time(dataset.complete_from) if dataset and dataset.complete_from else None,
         open_ended=window is None,
     )
     settings = {

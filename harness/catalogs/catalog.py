@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,8 @@ from harness.arrays import Bools, Ints, Times, digest, frozen
 from harness.catalogs import duplicates, exchange
 from harness.catalogs.events import Events
 from harness.catalogs.reading import Reading
+from harness.completeness.coverage import Coverage, Stated
+from harness.completeness.episodes import Sample
 from harness.errors import InputError
 from harness.geometry.bins import EDGE_TOLERANCE
 from harness.geometry.region import Region
@@ -37,6 +39,9 @@ class Catalog(Events):
 
     A depth, moment or tensor that is not known is NaN.
     """
+
+    stated: Stated = field(default_factory=Stated)
+    """What its description says that it saw. See `coverage`."""
 
     def __post_init__(self) -> None:
         for column in _COLUMNS:
@@ -100,7 +105,7 @@ class Catalog(Events):
     @classmethod
     def merge(cls, catalogs: Sequence["Catalog"], name: str = "") -> "Catalog":
         """All events of several catalogs, repeats included."""
-        columns = {
+        columns: dict[str, Any] = {
             column: np.concatenate([getattr(catalog, column) for catalog in catalogs])
             for column in _COLUMNS
         }
@@ -143,7 +148,67 @@ class Catalog(Events):
     @property
     def fingerprint(self) -> str:
         """A hash of all that a model can learn from."""
-        return digest(*(getattr(self, column) for column in _COLUMNS if column != "event_id"))
+        columns = [getattr(self, column) for column in _COLUMNS if column != "event_id"]
+        if self.stated != Stated():
+            columns.append(np.frombuffer(repr(self.stated).encode(), np.uint8))
+        return digest(*columns)
+
+    def coverage(
+        self,
+        start: TimeLike | None = None,
+        end: TimeLike | None = None,
+        region: Region | None = None,
+        depth_km: tuple[float, float] | None = None,
+    ) -> Coverage:
+        """When the catalog was complete in a region, from which magnitude, and on which steps.
+
+        It is as stated, or else estimated from the events between `start` and `end`. Ask the
+        catalog before it is cut to the region: events elsewhere tell a quiet time from a gap.
+        """
+        period = self.select(start=start, end=end)
+        # Global CMT's files open with fourteen years of deep events alone.
+        whole = period.select(depth_km=depth_km)
+        return (whole if len(whole) else period).coverage_of(
+            whole.select(region=region), start, end
+        )
+
+    def coverage_of(
+        self, part: "Catalog", start: TimeLike | None = None, end: TimeLike | None = None
+    ) -> Coverage:
+        """The same for the events of some places, however they were chosen."""
+        from harness.completeness.estimate import estimate
+
+        return estimate(part._sample, self._sample, self._asked(start, end), self.stated)
+
+    def covered(self, start: TimeLike | None = None, end: TimeLike | None = None) -> Window:
+        """The time from `start` to `end`, less any before the catalog starts or after it ends."""
+        from harness.completeness.estimate import covered_span
+
+        asked = self._asked(start, end)
+        # Events outside the period also tell where the catalog starts and ends.
+        known = self.extent
+        wide = Window(min(asked.start, known.start), max(asked.end, known.end))
+        span = covered_span(self._sample, wide, self.stated)
+        if span.end <= asked.start or asked.end <= span.start:
+            raise InputError(f"the catalog {self.name} covers {span}, and nothing of {asked}.")
+        return Window(max(span.start, asked.start), min(span.end, asked.end))
+
+    @property
+    def extent(self) -> Window:
+        """From the stated start, or else the first event, to the stated end or the last."""
+        return self._asked(None, None)
+
+    @property
+    def _sample(self) -> Sample:
+        return Sample(self.time, self.longitude, self.latitude, self.magnitude)
+
+    def _asked(self, start: TimeLike | None, end: TimeLike | None) -> Window:
+        if not len(self):
+            raise InputError(f"the catalog {self.name} has no event in that time. Widen it.")
+        first = self.time[0] if self.stated.start is None else self.stated.start
+        last = self.time[-1] + np.timedelta64(1, "us")
+        last = last if self.stated.end is None else self.stated.end
+        return Window.between(first if start is None else start, last if end is None else end)
 
     def take(self, index: Ints | Bools | slice) -> "Catalog":
         """Some events, with no record of the others: for a model's own working subsets."""
@@ -196,7 +261,9 @@ class Catalog(Events):
             top, bottom = depth_km
             outside = (kept.depth_km > bottom) | ((kept.depth_km < top) & (top > 0))
             kept = kept.where(~outside, "outside the depth range")
-        return kept
+        opens, closes = (None if time is None else parse_time(time) for time in (start, end))
+        stated = self.stated.cut(opens, closes, min_magnitude)
+        return kept if stated == self.stated else replace(kept, stated=stated)
 
     def with_magnitude_constant(self, constant: float) -> "Catalog":
         """Magnitudes computed anew from moments. Events with no moment keep theirs."""
@@ -226,11 +293,3 @@ def catalog_of(events: Events) -> Catalog:
 def without_duplicates(catalog: Catalog) -> Catalog:
     repeated, notices = duplicates.repeats(catalog)
     return catalog.warned(*notices).where(~repeated, "duplicate")
-
-
-def merged(parts: Sequence[Catalog], name: str) -> Catalog:
-    """One catalog of several, with repeats counted out and likely ones warned of."""
-    if len(parts) == 1:
-        return without_duplicates(replace(parts[0], name=name))
-    catalog = without_duplicates(Catalog.merge(parts, name))
-    return catalog.warned(*duplicates.suspicions(parts, catalog))

@@ -19,18 +19,22 @@ def window_size(magnitude: Floats) -> tuple[Floats, Floats]:
 
 def decluster(catalog: Catalog) -> Catalog:
     """Mainshocks: events in the window, before or after, of no larger mainshock."""
+    return catalog.where(mainshocks(catalog), "foreshock or aftershock")
+
+
+def mainshocks(catalog: Catalog) -> Bools:
+    """Which events `decluster` keeps."""
     if not len(catalog):
-        return catalog
+        return np.zeros(0, dtype=bool)
     radius_km, length = window_size(catalog.magnitude)
     days = (catalog.time - catalog.time[0]) / DAY
-    keep = _mainshocks(
+    return _mainshocks(
         unit_vectors(catalog.longitude, catalog.latitude),
         np.argsort(-catalog.magnitude, kind="stable"),
         np.searchsorted(days, days - length, "left"),
         np.searchsorted(days, days + length, "right"),
         np.cos(radius_km / EARTH_RADIUS_KM),
     )
-    return catalog.where(keep, "foreshock or aftershock")
 
 
 @kernel

@@ -1,8 +1,6 @@
 """Events that a catalog, or several merged, hold more than once."""
 
 import re
-from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 
@@ -14,21 +12,8 @@ from harness.tables.fields import blocks
 # Two solutions of one event agree this well. Files that reuse ids for other events do not.
 _SAME_EVENT_TIME = np.timedelta64(60, "s")
 _SAME_EVENT_KM = 100
-_SUSPECT_TIME = np.timedelta64(5, "s")
 # A placeholder, or a long number that a spreadsheet has rounded, names no one event.
 _NO_ID = re.compile(r"[-?0.]*|nan?|n/a|none|null|unknown|\d([.,]\d+)?e\+\d+", re.IGNORECASE)
-
-
-def suspicions(parts: Sequence[Events], merged: Events) -> list[str]:
-    """A warning, if the parts seem to share more events than were counted out."""
-    counted = merged.dropped.get("duplicate", 0)
-    suspects = sum(_shared_events(*pair) for pair in combinations(parts, 2) if _overlap(*pair))
-    if suspects <= counted:
-        return []
-    return [
-        f"{merged.name}: the files seem to share events under other ids, within 5 s and "
-        f"{_SAME_EVENT_KM} km (pairs: {suspects - counted:,}). Each is kept twice."
-    ]
 
 
 def repeats(catalog: Events) -> tuple[Bools, list[str]]:
@@ -92,17 +77,3 @@ def _near(one: Events, rows: Ints, other: Events, other_rows: Ints) -> Bools:
     here = unit_vectors(one.longitude[rows], one.latitude[rows])
     there = unit_vectors(other.longitude[other_rows], other.latitude[other_rows])
     return distance_km(here, there) <= _SAME_EVENT_KM
-
-
-def _overlap(one: Events, other: Events) -> bool:
-    if not (len(one) and len(other)):
-        return False
-    return bool(
-        max(one.time[0], other.time[0]) <= min(one.time[-1], other.time[-1]) + _SUSPECT_TIME
-    )
-
-
-def _shared_events(one: Events, other: Events) -> int:
-    nearest = np.minimum(np.searchsorted(other.time, one.time - _SUSPECT_TIME), len(other) - 1)
-    rows = np.flatnonzero(np.abs(other.time[nearest] - one.time) <= _SUSPECT_TIME)
-    return int(_near(one, rows, other, nearest[rows]).sum())

@@ -7,6 +7,7 @@ from harness.errors import InputError
 
 if TYPE_CHECKING:
     from harness.catalogs.catalog import Catalog
+    from harness.completeness.coverage import Coverage
 
 
 def filtered(
@@ -31,3 +32,12 @@ def filtered(
         min_magnitude=min_magnitude,
         depth_km=None if max_depth is None else (0, max_depth),
     )
+
+
+def coverage_of(
+    kept: "Catalog", whole: "Catalog", start: str | None, end: str | None
+) -> "Coverage":
+    """What the catalog saw of the places of `kept`. `whole` is cut by size and depth alone."""
+    if not len(kept):
+        raise InputError(f"no event of {whole.name} is left to judge it by. Widen the filters.")
+    return whole.select(start=start, end=end).coverage_of(kept, start, end)

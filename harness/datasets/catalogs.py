@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from pathlib import Path
 
-from harness.catalogs.catalog import Catalog, merged
+from harness.catalogs.catalog import Catalog
 from harness.catalogs.formats.description import Description, is_description, read_description
 from harness.catalogs.formats.files import read_file
+from harness.catalogs.merging import merged
 from harness.catalogs.reading import DateOrder, DepthUnit, Origin, Reading
 from harness.datasets.registry import DATASETS, Dataset
 from harness.datasets.store import dataset_files
@@ -91,7 +92,7 @@ def _read_described(path: Path, description: Description, asked: Reading) -> Cat
         for key, value in description.options.items()
         if (theirs := getattr(asked, key)) and theirs != value
     ]
-    return events.warned(*overruled)
+    return replace(events, stated=description.stated).warned(*overruled)
 
 
 def read_catalog(

@@ -13,8 +13,6 @@ class Dataset:
     is_catalog: bool = False
     included: tuple[Literal["harness", "pycsep"], str] | None = None
     """The package that carries it, and its path there."""
-    complete_from: str | None = None
-    """Of a catalog: when its reporting became steady enough to take rates from."""
     by_hand: str | None = None
     """How to get it, where no address can be relied on for a download."""
 
@@ -31,7 +29,6 @@ _ALL = (
         GCMT_ADDRESS,
         is_catalog=True,
         included=("harness", "catalogs/gcmt-bundled.csv.gz"),
-        complete_from="1977-01-01",
     ),
     Dataset(
         "helmstetter-2007",
@@ -49,7 +46,6 @@ _ALL = (
         _GCMT,
         GCMT_ADDRESS,
         is_catalog=True,
-        complete_from="1977-01-01",
     ),
     Dataset(
         "comcat-california",
@@ -57,7 +53,6 @@ _ALL = (
         "US Geological Survey and the California networks",
         COMCAT_ADDRESS,
         is_catalog=True,
-        complete_from="1981-01-01",
     ),
     Dataset(
         "comcat-global",
@@ -65,7 +60,6 @@ _ALL = (
         "US Geological Survey",
         COMCAT_ADDRESS,
         is_catalog=True,
-        complete_from="1973-01-01",
     ),
     Dataset(
         "relm-targets",
@@ -97,6 +91,28 @@ _ALL = (
         "http://www.isc.ac.uk/iscgem/download.php",
         is_catalog=True,
         by_hand="fill in the form there, and take isc-gem-cat.csv alone from the archive",
+    ),
+    Dataset(
+        "horus",
+        "HORUS, Italy's instrumental catalog in Mw, from 1960",
+        "INGV (Lolli et al. 2020)",
+        "http://horus.bo.ingv.it/",
+        is_catalog=True,
+        by_hand="download the catalog there, and take its table of events from the archive",
+    ),
+    Dataset(
+        "cpti04",
+        "CPTI04, Italy's historical catalog of mainshocks, 217 BC to 2002",
+        "INGV, as GEM's hmtk carries it",
+        "https://github.com/GEMScienceTools/hmtk",
+        is_catalog=True,
+    ),
+    Dataset(
+        "nz-mw",
+        "New Zealand's earthquakes in Mw, 1460-2020",
+        "As used for the non-Poisson forecasts of the 2022 national hazard model; BSD-3",
+        "https://github.com/pabloitu/nonpoisson_nz_src",
+        is_catalog=True,
     ),
     Dataset(
         "pb2002",

@@ -7,7 +7,8 @@ import numpy as np
 
 from harness.arrays import Floats
 from harness.datasets.registry import Dataset
-from harness.evaluation.cautions import catalog_warnings
+from harness.evaluation.catalog_sight import sight_of
+from harness.evaluation.cautions import catalog_warnings, model_warnings
 from harness.evaluation.contest import Contest, NothingShared
 from harness.evaluation.outcome import AROUND_LARGEST
 from harness.evaluation.pooling import Pool
@@ -47,6 +48,8 @@ class Context:
     """By model."""
     warnings: Sequence[str] = ()
     failures: Sequence[FailureRecord] = ()
+    has_history: bool = False
+    """Whether the models learned from the catalog, so that its part before them is shown."""
 
 
 def catalog_heading(name: str, dataset: Dataset | None) -> CatalogHeading:
@@ -79,12 +82,12 @@ def evaluate(contest: Contest, context: Context) -> Results:
     warnings = [*contest.warnings, *unranked]
     warnings += [warning for each in trials for warning in catalog_warnings(each)]
     warnings += context.warnings
-    warnings += [
-        f"{model}: {warning}"
+    warnings += model_warnings(
+        (model, window, warning)
         for window in trial.windows
         for model, own in alone.items()
         for warning in own.outcomes[model][window].summary["warnings"]
-    ]
+    )
     document = Document(
         format=RESULTS_FORMAT,
         provenance=context.provenance,
@@ -103,7 +106,9 @@ def evaluate(contest: Contest, context: Context) -> Results:
         targets=_targets(pool),
         updates=_updates(pool),
     )
-    return Results(json_ready(document), _maps(pool))
+    until = trial.windows[-1].start if context.has_history else trial.span.end
+    document["seen"], dots = sight_of(pool.trial, until)
+    return Results(json_ready(document), _maps(pool) | dots)
 
 
 def _windows(pool: Pool) -> list[WindowRecord]:

@@ -2,6 +2,7 @@
 
 from typing import Any, NotRequired, TypedDict
 
+from harness.completeness.summary import Seen
 from harness.scoring.records import Number, Period, ScoreRecord, Step, WindowScore
 
 Values = dict[str, Any]
@@ -167,6 +168,7 @@ class Document(TypedDict):
     updates: Updates | None
     events: NotRequired[list[Account]]
     """Only of `score`."""
+    seen: NotRequired[Seen | None]
 
 
 def model_names(results: Document) -> list[str]:

@@ -53,6 +53,8 @@ class Results:
     log score, whose difference between two models is the gain.
 
     A reissued model has `before_N` and `after_N` too: its updates around the largest target.
+
+    `seen_years` and `seen_magnitudes` are the dots of the plot of completeness.
     """
 
     def save(self, folder: Path) -> None:

@@ -41,6 +41,7 @@ def conclude(
             {"model": task.model, **period_of(task.window), "error": failure.reason}
             for task, failure in failures.items()
         ],
+        has_history=True,
     )
     return evaluate(OnOneGrid(pool, baseline), context)
 

@@ -23,7 +23,7 @@ from harness.intervals import interval_of
 from harness.models.fixed import Fixed
 from harness.models.repeated import Repeated
 from harness.models.request import Request
-from harness.times import Window, parse_time
+from harness.times import Window
 from harness.workspace.folder import Workspace
 from harness.workspace.provenance import InputFile
 from harness.workspace.settings import Definition
@@ -66,7 +66,7 @@ class Plan:
 
     @property
     def history_start(self) -> np.datetime64 | None:
-        return history_start_of(self.source, self.experiment.history_start)
+        return self.experiment.history_start
 
     def model(self, name: str) -> NamedModel:
         return next(model for model in self.models if model.name == name)
@@ -116,13 +116,6 @@ class Plan:
         return Path(
             "forecasts", self.name, model, "updates", f"{interval.label}.{self.file_format}"
         )
-
-
-def history_start_of(source: CatalogSource, chosen: np.datetime64 | None) -> np.datetime64 | None:
-    """The chosen start of the history, else the date from which the data set is steady."""
-    if chosen is None and source.dataset and source.dataset.complete_from:
-        return parse_time(source.dataset.complete_from)
-    return chosen
 
 
 def plan_definition(

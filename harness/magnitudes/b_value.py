@@ -8,11 +8,8 @@ from numpy.typing import ArrayLike
 
 from harness.arrays import Floats
 from harness.geometry.bins import EDGE_TOLERANCE
+from harness.magnitudes.rounding import Rounding
 
-_STEPS = (0.5, 0.25, 0.2, 0.1, 0.05, 0.01)
-_USUAL_STEP = 0.1
-_USUAL_STEP_SHARE = 0.15  # of magnitudes in hundredths, 0.11 fall on a tenth by chance
-_ENOUGH_FOR_COARSE_STEPS = 20
 _ON_THE_GRID = 1e-6  # wide enough for magnitudes that were once in single precision
 
 
@@ -39,24 +36,31 @@ def aki_utsu(magnitudes: ArrayLike, threshold: float) -> BValue:
     return BValue(value, math.log(10) * value**2 * error_of_mean)
 
 
+def b_positive(magnitudes: ArrayLike, step: float = 0.0, least_rise: float = 0.2) -> BValue:
+    """The b-value of the rises between successive magnitudes (van der Elst 2021).
+
+    An event larger than the one before it is seldom missed, even just after a mainshock.
+    """
+    rises = np.diff(np.asarray(magnitudes, dtype=float))
+    step = max(step, 0.1)
+    steps = np.round(rises / step) - math.ceil(least_rise / step - _ON_THE_GRID)
+    steps = steps[steps >= 0]
+    if len(steps) < 2 or not steps.any():
+        return BValue(math.nan, math.nan)
+    mean = float(steps.mean())  # of a geometric law, whether or not the magnitudes were rounded
+    error = 1 / math.sqrt(len(steps) * mean * (1 + mean))
+    return BValue(math.log10(1 + 1 / mean) / step, error * math.log10(math.e) / step)
+
+
 def rounding_step(magnitudes: Floats) -> float:
-    """The step to which all magnitudes are rounded, or 0.1 if a good part are; else 0.
+    """The step to which most magnitudes are rounded, or 0.1 if a good part are; else 0.
 
     >>> rounding_step(np.array([5.05, 5.15, 5.45])), rounding_step(np.array([5.01, 5.12, 5.44]))
     (0.1, 0.01)
     """
-    distinct, counts = np.unique(magnitudes, return_counts=True)
-    if len(distinct) < 2:
-        return 0.0
-    offsets = distinct - distinct[counts.argmax()]
-    for step in _STEPS:
-        if step > _USUAL_STEP and len(magnitudes) < _ENOUGH_FOR_COARSE_STEPS:
-            continue
-        on_grid = np.abs(offsets - step * np.round(offsets / step)) < _ON_THE_GRID
-        share = (counts[on_grid].sum() - 1) / (len(magnitudes) - 1)  # one is there by choice
-        if on_grid.all() or (step == _USUAL_STEP and share > _USUAL_STEP_SHARE):
-            return step
-    return 0.0
+    rounding = Rounding.of(magnitudes)
+    tenths = (grid.step for grid in rounding.grids if grid.step == 0.1)
+    return max(rounding.step, next(tenths, 0.0))
 
 
 def allow_for_rounding(magnitudes: ArrayLike, threshold: float) -> tuple[Floats, float]:
@@ -72,7 +76,10 @@ def allow_for_rounding(magnitudes: ArrayLike, threshold: float) -> tuple[Floats,
     step = rounding_step(kept)
     if step == 0:
         return kept, threshold
-    rise = step * np.floor((kept - threshold + _ON_THE_GRID) / step)
+    # Converted values are printed a little off their steps, so bins are centred on the lowest.
+    is_decimal = abs(step * 100 - round(step * 100)) < _ON_THE_GRID
+    opens = threshold - _ON_THE_GRID if is_decimal else kept.min() - step / 2
+    rise = step * np.floor((kept - opens) / step)
     first, mean_rise = float(np.mean(kept - rise)), float(rise.mean())
     if mean_rise == 0:
         return kept, threshold

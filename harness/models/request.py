@@ -1,17 +1,20 @@
 """What a model is asked, and all that it may know."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from harness.arrays import Floats
 from harness.catalogs.catalog import Catalog
+from harness.completeness.coverage import Coverage
+from harness.errors import InputError
 from harness.forecasts.forecast import Forecast
 from harness.geometry.bins import MagnitudeBins
 from harness.geometry.region import Region
 from harness.magnitudes.moment import GCMT_CONSTANT
-from harness.times import Window
+from harness.times import Window, short_time
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,19 @@ class Request:
         first = 0 if self.history_start is None else np.searchsorted(time, self.history_start)
         stop = np.searchsorted(time, self.window.start)
         object.__setattr__(self, "history", self.history.detached(int(first), int(stop)))
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        """What the history saw of the region and its depths. It does not depend on the bins."""
+        history, since, opens = self.history, self.history_start, self.window.start
+        if not len(history):
+            cut = "" if since is None else f", from {short_time(since)} on,"
+            raise InputError(
+                f"the catalog {history.name}{cut} has no event before {short_time(opens)} to learn "
+                "from. Start later, move the history's start back (--history-start, "
+                "history_start), or use a catalog that reaches further back."
+            )
+        return history.coverage(since, opens, self.region, self.depth_km)
 
     def answer(self, spatial: Floats, spectra: Floats, **description: Any) -> Forecast:
         """The forecast of these factors on the request's bins."""

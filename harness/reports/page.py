@@ -10,6 +10,7 @@ from harness.evaluation.records import (
 from harness.evaluation.results import Results
 from harness.plots.alarm_figures import alarm_figures
 from harness.plots.comparison_figures import gain_maps, sequential_figures
+from harness.plots.completeness_figures import completeness_figures
 from harness.plots.drawing import styled
 from harness.plots.event_figures import cumulative_figure, magnitude_figure
 from harness.plots.labels import date_text, period_text
@@ -40,6 +41,7 @@ def write_pages(results: Results, folder: Path) -> Path:
             "zones": list(zone_figures(document)),
             "updates": [*cumulative_gain_figure(document), *largest_event_maps(results)],
             "maps": list(rate_maps(results)),
+            "completeness": list(completeness_figures(results)),
             "events": [magnitude_figure(document), cumulative_figure(document)],
         }
     save_pictures((one for group in pictures.values() for one in group), folder / "figures")

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import betainc, betaincc
 
 from harness.catalogs.catalog import Catalog
-from harness.catalogs.coverage import covered_from
 from harness.errors import InputError
 from harness.forecasts.forecast import Forecast
 from harness.scoring.consistency import judge_number, number_test
@@ -20,6 +19,7 @@ from harness.wording import counted
 
 MIN_WINDOWS = 5
 _FEW_WINDOWS = 20
+_COMPLETENESS_SLACK = 0.05
 _MAX_VARIANCE = 1e30
 
 
@@ -39,17 +39,25 @@ class CountVariance:
     def before(
         cls, window: Window, domain: Forecast, catalog: Catalog, since: np.datetime64 | None = None
     ) -> "CountVariance":
-        """Of the counts in windows of the same length, laid end to end back from its start."""
+        """Of the counts in windows of the same length, laid end to end back from its start.
+
+        Only those count that the catalog covers, complete at the lowest bin or at its own best.
+        """
         history = catalog.select(start=since, end=window.start)
         if not len(history):
             return cls(np.nan, 0)
-        since = history.time[0] if since is None else covered_from(history, since)
+        coverage = history.coverage(since, window.start, domain.region, domain.depth_km)
+        _, steady = coverage.steady(domain.magnitudes.minimum + _COMPLETENESS_SLACK)
+        since, (opens, closes) = steady.start, history.time[[0, -1]]
+        if opens - since > closes - opens:  # too few events to judge by, but no sign of a record
+            since = opens
         length = window.end - window.start
-        windows = int((window.start - since) // length)
+        skipped = -int((steady.end - window.start) // length)
+        windows = max(int((window.start - since) // length) - skipped, 0)
         if windows < MIN_WINDOWS:
             return cls(np.nan, windows)
-        first = window.start - windows * length
-        times = targets_of(domain, history, first).events.time
+        first = window.start - (windows + skipped) * length
+        times = targets_of(domain, history, first, first + windows * length).events.time
         _, counts = np.unique((times - first) // length, return_counts=True)
         squares = float(counts @ counts) - len(times) ** 2 / windows
         return cls(squares / (windows - 1), windows)

@@ -31,6 +31,7 @@ _DATES = (
     rf"(?P<day>00?)\.?[-/ ]?{_NAME}[-/ ]?(?P<year>0000)",
     rf"{_NAME} (?P<day>00?),? (?P<year>0000)",
     rf"(?P<year>0000)[-/ ]{_NAME}[-/ ](?P<day>00?)",
+    r"(?:(?P<era>-)|(?=000-))(?P<year>0{1,4})-(?P<month>00)-(?P<day>00)",
 )
 _FRACTION = r"(?:[.,](?P<fraction>0*))?"
 _CLOCKS = (
@@ -44,6 +45,10 @@ _ZONE = (
     r" ?(?P<utc>z|utc|gmt|\(utc\))?(?(hour)(?:(?P<sign>[-+])(?P<hours>00)(?::?(?P<minutes>00))?)?)"
 )
 _PATTERNS = [date + clock + _ZONE for date in _DATES for clock in _CLOCKS]
+_YEAR_ALONE = r"(?P<era>-)?(?P<year>0{3,4})"
+_PATTERNS += [_YEAR_ALONE + r"[-/](?P<month>00?)", _YEAR_ALONE]
+_PARTIAL_BEFORE = 2000  # a later date with no day or month is a fault, not an old report
+_GREGORIAN_FROM = 1924  # until then, some countries had 29 February in every fourth year
 _SHAPES = bytes.maketrans(b"123456789", b"0" * 9)
 _DIGITS = (*TIME_PARTS, "first", "other", "hours", "minutes")
 _ZONE_FREE = re.compile(r"(utc?|gmt|z|iso ?(8601)?|m?s|sec|hrs?|[0:]++|[ymdhs]++\b|\W)*")
@@ -86,7 +91,7 @@ def times(fields: Fields, hints: TimeHints) -> Times:
     if is_whole and "time" not in mapped and mapped & {"date", "year"}:
         del fields.columns["time"]  # the user has chosen other columns
         is_whole = False
-    if not is_whole and present & {"date", "day"}:
+    if not is_whole and (present & {"date", "day"} or present >= {"year", "month"}):
         fields.columns["time"] = _joined(fields, hints)
     elif not is_whole:
         fields.columns.setdefault("time", fields.columns.get("year", np.array([])))
@@ -96,6 +101,7 @@ def times(fields: Fields, hints: TimeHints) -> Times:
         fields.columns["time"] = fields.columns["time"] + fields.columns["half of the day"]
     parts = _parts(fields)
     _settle_order(fields, parts, hints)
+    _complete_old_dates(fields, parts)
     local = _instants(fields, parts)
     untimed = parts["has_clock"] == 0
     if count := np.count_nonzero(untimed):
@@ -117,7 +123,8 @@ def _match(text: bytes) -> re.Match[str] | None:
 
 def _has_dates(texts: Texts) -> bool:
     # By several rows, so that a fault in the first is reported as that.
-    return any(_match(text) for text in texts[:20].tolist())
+    matches = filter(None, map(_match, [*texts[:20].tolist(), *texts[-20:].tolist()]))
+    return any(match.re.pattern != _YEAR_ALONE for match in matches)
 
 
 def _joined(fields: Fields, hints: TimeHints) -> Texts:
@@ -154,18 +161,21 @@ def _date_of_parts(fields: Fields, hints: TimeHints) -> Texts:
                 "columns.month" if "year" in fields.columns else "columns.year", "NAME"
             )
         )
-    month, day = _whole(fields, "month", 1, 12), _whole(fields, "day", 1, 31)
-    years = numbers(fields, "year")
-    for role, values in (("year", years), ("month", month), ("day", day)):
-        fields.refuse(np.isnan(values), role, "is missing. Fill it in, or remove the row.")
-    fields.refuse((years < 1) | (years >= 10_000), "year", "is not between 1 and 9999.")
-    if years.max() < 200:
+    years, missing = numbers(fields, "year"), "is missing. Fill it in, or remove the row."
+    fields.refuse(np.isnan(years), "year", missing)
+    fields.refuse(np.abs(years - 0.5) > 9999, "year", "is not between -9998 and 9999.")
+    is_old = years < _PARTIAL_BEFORE
+    month, day = _whole(fields, "month", 1, 12, is_old), _whole(fields, "day", 1, 31, is_old)
+    for role, values in (("month", month), ("day", day)):
+        fields.refuse(np.isnan(values) & ~is_old & (role in fields.columns), role, missing)
+    if years.min() >= 0 and years.max() < 200:
         fields.refuse(years < 200, "year", "lacks its century. Write all four digits.")
     # ZMAP's decimal year may be rounded over New Year, up in December or down in January.
     year = np.floor(years)
     if (years != year).any():
         year = np.round(years - (month - 0.5) / 12) if _are_decimal(years, month) else year
-    return _written(year, 4) + b"-" + _written(month, 2) + b"-" + _written(day, 2)
+    date = _written(np.abs(year), 4) + b"-" + _written(month, 2) + b"-" + _written(day, 2)
+    return np.where(year < 0, b"-" + date, date) if year.min() < 0 else date
 
 
 def _are_decimal(years: Floats, month: Floats) -> bool:
@@ -174,9 +184,10 @@ def _are_decimal(years: Floats, month: Floats) -> bool:
     return bool((np.abs(gap - np.round(gap)) < 0.1).all())
 
 
-def _whole(fields: Fields, role: str, low: int, high: int) -> Floats:
+def _whole(fields: Fields, role: str, low: int, high: int, or_zero: Bools | bool = False) -> Floats:
     values = numbers(fields, role)
     bad = (values < low) | (values > high) | (np.floor(values) < values)
+    bad &= ~(or_zero & (values == 0))
     fields.refuse(bad, role, f"is not a whole number from {low} to {high}. Correct it.")
     return values
 
@@ -222,6 +233,8 @@ def _values(match: re.Match[str], characters: NDArray[np.uint8]) -> dict[str, In
         return value
 
     values: dict[str, Ints | int] = {name: digits(name) for name in _DIGITS if name in found}
+    if "era" in found:
+        values["year"] = -digits("year")
     if "fraction" in found:
         values["micro"] = digits("fraction", 6) * 10 ** max(6 - len(found["fraction"]), 0)
     if "name" in found:
@@ -269,8 +282,22 @@ def _settle_order(fields: Fields, parts: Parts, hints: TimeHints) -> None:
     parts["month"] = np.where(year_last, month, parts["month"])
 
 
+def _complete_old_dates(fields: Fields, parts: Parts) -> None:
+    """An unknown month or day is the first. A Julian 29 February is the day before."""
+    year, month, day = parts["year"], parts["month"], parts["day"]
+    # The year 0 with no month is how databases write that there is no date.
+    partial = ((month == 0) | (day == 0)) & (year < _PARTIAL_BEFORE) & ((year != 0) | (month != 0))
+    if count := np.count_nonzero(partial):
+        fields.warn(f"dates with no day or month were put on the first (rows: {count:,}).")
+        month[partial & (month == 0)], day[partial & (day == 0)] = 1, 1
+    julian = (day == 29) & (month == 2) & (year < _GREGORIAN_FROM)
+    day[julian & (year % 100 == 0) & (year % 400 != 0)] = 28
+
+
 def _instants(fields: Fields, parts: Parts) -> Times:
-    """Hour 24, minute 60 and seconds past 59 carry over, as in `parse_time`."""
+    """Hour 24, and minutes and seconds past 59, carry over."""
+    if count := np.count_nonzero(parts["minute"] > 60):
+        fields.warn(f"minutes past 60 were carried into the next hour (rows: {count:,}).")
     instants, bad = np.empty(len(fields), "datetime64[us]"), np.empty(len(fields), bool)
     for block in blocks(len(fields)):
         instants[block], bad[block] = _assembled({name: parts[name][block] for name in parts})
@@ -283,8 +310,8 @@ def _assembled(parts: Parts) -> tuple[Times, Bools]:
     year, month, day, hour, minute, second = (parts[name].astype(np.int64) for name in TIME_PARTS)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     dates = months.astype("datetime64[D]") + (day - 1)
-    bad = (year < 1) | (month < 1) | (month > 12) | (dates.astype("datetime64[M]") != months)
-    bad |= (hour > 24) | (minute > 60) | (parts["hours"] > 14) | (parts["minutes"] > 59)
+    bad = (month < 1) | (month > 12) | (dates.astype("datetime64[M]") != months)
+    bad |= (hour > 24) | (minute >= 99) | (parts["hours"] > 14) | (parts["minutes"] > 59)
     seconds = (hour * 60 + minute) * 60 + second
     return dates + (seconds * 10**6 + parts["micro"]).astype("timedelta64[us]"), bad
 
@@ -334,7 +361,9 @@ def _counted(fields: Fields, hints: TimeHints) -> Times:
     values = numbers(fields, "time")
     fields.refuse(~np.isfinite(values), "time", f"is not a time. {_EXAMPLE}")
     in_days = fields.units.get("time", "").startswith("d")
-    if not in_days and values.min() >= 1000 and values.max() < 2200:
+    # A column named for the year may reach back to antiquity; another might count anything.
+    earliest = -9998 if "year" in fields.columns and values.max() >= 1000 else 1000
+    if not in_days and values.min() >= earliest and values.max() < 2200:
         fields.warn("times were read as decimal years.")
         year = (np.floor(values) - 1970).astype(np.int64).astype("datetime64[Y]")
         opens, closes = year.astype("datetime64[us]"), (year + 1).astype("datetime64[us]")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from harness import InputError, read_catalog
-from harness.catalogs.coverage import coverage_warnings
+from harness.evaluation.cautions import coverage_warnings
 from harness.times import Window
 from tests.catalogs.test_tables import read, rows_of, timed
 

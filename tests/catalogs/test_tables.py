@@ -189,12 +189,12 @@ def test_a_mapped_date_wins_over_a_column_called_time():
     assert str(events.time[0]) == WHEN
 
 
-def test_likely_repeats_that_are_kept_get_a_warning():
+def test_likely_repeats_get_a_warning():
     one = write_lines("one.csv", ["time,lat,lon,mag,id", f"{WHEN},{PLACE},a"])
     two = write_lines("two.csv", ["time,lat,lon,mag,id", "2020-02-13T04:05:08,35.6,-118,5,b"])
     events = read_catalog([one, two])
-    assert len(events) == 2
-    assert "seem to share events" in events.warnings[0]
+    assert (len(events), events.dropped) == (1, {"duplicate": 1})
+    assert "share 1 event" in events.warnings[0]
     events = timed("date", "2020-01-01", "2020-01-01")
     assert len(events) == 2
     assert "were kept" in events.warnings[-1]

@@ -291,6 +291,8 @@ def test_the_pinned_hashes_are_those_of_the_real_files(server, shared, name):
         else path.read_bytes()
         for path in (shared / "data" / name).iterdir()
     }
+    if name == "cpti04":  # which the provider keeps under a longer name
+        real = dict(zip(RECIPES[name].files, real.values(), strict=True))
     for path in RECIPES[name].files:
         server.put(RECIPES[name].base + path, real[Path(path).name])
     assert contents(name) == real

@@ -82,7 +82,7 @@ def test_bad_settings_are_explained(text, message):
 def test_the_named_hybrids_forecast_years_after_the_bundled_catalog_ends(name, region):
     made = make_forecast(name, region, "2027", "2032", history_start="2015")
     assert made.by_cell.min() > 0
-    assert any("seems to cover only" in warning for warning in made.warnings)
+    assert any("seems to end on 2017" in warning for warning in made.warnings)
 
 
 def test_a_default_history_start_yields_to_a_given_one_and_to_a_later_catalog():

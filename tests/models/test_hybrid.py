@@ -122,7 +122,7 @@ def test_windows_end_where_the_catalog_does_and_leave_history_before_them():
     ended = request_for(clustered_catalog().select(end="2003"))
     windows = Learning().past_windows(ended)
     assert len(windows) == 2
-    assert windows[-1].end == ended.history.time[-1]
+    assert windows[-1].end == ended.history.time[-1] + np.timedelta64(1, "us")
 
 
 @pytest.mark.parametrize("activity", [None, ActivityRule()])
@@ -140,7 +140,8 @@ def test_a_bin_that_any_component_masks_is_masked_and_its_events_are_not_learned
     west = REQUEST.history.select(region=Region.box(-120, -118, 33, 37), min_magnitude=4.95)
     assert made.details["learning"]["events"] == len(west.select(start="2005"))
     if activity:
-        assert made.total == pytest.approx(len(west) / 3, rel=0.02)
+        every_size = REQUEST.history.select(region=Region.box(-120, -118, 33, 37))
+        assert made.total == pytest.approx(len(every_size) / 10 / 3, rel=0.05)
 
 
 def test_components_with_no_rate_or_none_in_common_are_refused():

@@ -16,7 +16,7 @@ from tests.synthetic import REGION, clustered_catalog, request_for
 def test_uniform_has_the_past_rate_the_laws_magnitudes_and_equal_density():
     catalog = clustered_catalog()
     forecast = Uniform(ActivityRule(beta=2 / 3, corner_magnitude=12)).forecast(request_for(catalog))
-    assert forecast.total == pytest.approx((catalog.magnitude >= 4.95).sum() / 3)
+    assert forecast.total == pytest.approx(1500 / 10 / 3)
     above = np.cumsum(forecast.by_magnitude[::-1])[::-1] / forecast.total
     np.testing.assert_allclose(above, 10 ** -np.arange(0, 2.1, 0.5), rtol=1e-6)
     assert np.ptp(forecast.by_cell / REGION.area_km2) < 1e-15
@@ -34,12 +34,14 @@ def test_a_threshold_below_completeness_is_extrapolated_and_not_undercounted():
 def test_years_after_the_catalog_ends_do_not_dilute_the_rate():
     catalog = clustered_catalog().select(end="2005")
     forecast = Uniform().forecast(request_for(catalog))
-    assert forecast.total == pytest.approx((catalog.magnitude >= 4.95).sum() / 1.5, rel=0.01)
-    assert "seems to cover only" in forecast.warnings[0]
+    assert forecast.total == pytest.approx(len(catalog) / 10 / 1.5, rel=0.05)
+    assert "seems to end on 2004-12" in forecast.warnings[0]
 
 
 def test_quiet_years_around_a_lone_sequence_count():
-    sequence = Catalog.from_arrays(["2000-02-01", "2000-02-02", "2000-02-03"], -118, 35, 5.5, 5)
+    sequence = Catalog.from_arrays(
+        ["2000-02-01", "2000-02-02", "2000-02-03"], -118, 35, [5.6, 5.2, 5.0], 5
+    )
     assert Uniform().forecast(request_for(sequence)).total == pytest.approx(3 / 3)
 
 

@@ -32,6 +32,7 @@ def test_the_report_is_whole_and_is_drawn_again_from_saved_results_alone():
         "consistency",
         "maps",
         "counts",
+        "completeness",
         "events",
         "models",
         "provenance",

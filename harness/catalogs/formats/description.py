@@ -1,11 +1,13 @@
-"""A TOML file that stands for a catalog: its files, and how to read them."""
+"""A TOML file that stands for a catalog: its files, how to read them, and what they saw."""
 
 import tomllib
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
+from harness.catalogs.formats.statements import KEYS, read_stated
 from harness.catalogs.reading import DESCRIPTION_FORMAT, Reading
+from harness.completeness.coverage import Stated
 from harness.errors import InputError, unknown_name
 from harness.files import read_text
 
@@ -16,6 +18,7 @@ class Description:
     names: tuple[str, ...]
     """Data sets, or paths from the description's own folder."""
     options: dict[str, Any]
+    stated: Stated
 
     def over(self, reading: Reading) -> Reading:
         """`reading` with what the description sets."""
@@ -40,12 +43,13 @@ def read_description(path: Path) -> Description:
     names = [names] if isinstance(names, str) else names
     if not (isinstance(names, list) and names and all(isinstance(name, str) for name in names)):
         raise InputError(f'{path}: name its files, above any [table], as files = ["events.csv"].')
-    known = [option.name for option in fields(Reading)]
+    known = [option.name for option in fields(Reading)] + list(KEYS)
     for key in options:
         if key not in known:
             raise unknown_name("key", key, [*known, "format", "files"], str(path))
     try:
+        stated = read_stated(options)
         Reading(**options)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return Description(path, tuple(names), options)
+    return Description(path, tuple(names), options, stated)

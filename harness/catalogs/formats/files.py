@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from harness.catalogs.catalog import Catalog, merged
+from harness.catalogs.catalog import Catalog
 from harness.catalogs.formats import (
     centennial,
     csep_csv,
@@ -18,6 +18,7 @@ from harness.catalogs.formats import (
     table,
     workbook,
 )
+from harness.catalogs.merging import merged
 from harness.catalogs.reading import Origin, Reading
 from harness.files import ZIP_MARK, PathLike, decoded_by_guess, read_bytes
 

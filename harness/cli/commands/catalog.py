@@ -2,13 +2,16 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from harness.cli import options, output
-from harness.cli.filters import filtered
+from harness.cli.filters import coverage_of, filtered
 from harness.errors import InputError
+
+if TYPE_CHECKING:
+    from harness.completeness.summary import Seen
 
 
 class DateOrders(StrEnum):
@@ -46,6 +49,9 @@ def catalog(
     file: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="Write the events as CSEP CSV.")
     ] = None,
+    completeness: Annotated[
+        bool, Option("--completeness", help="Add when, and from what magnitude, it is complete.")
+    ] = False,
     json: options.Json = False,
 ) -> None:
     """Read, merge and filter catalogs, and say what was kept and what was not."""
@@ -62,18 +68,45 @@ def catalog(
             depth_unit=depth_unit.value if depth_unit else None,
             time_zone=time_zone,
         )
-        events = filtered(events, start, end, box, min_magnitude, max_depth)
+        whole, events = events, filtered(events, start, end, box, min_magnitude, max_depth)
         if region is not None:
             events = events.select(region=region_named(region))
+        seen = None
+        if completeness:
+            from harness.completeness.summary import summary_of
+
+            whole = filtered(whole, None, None, None, min_magnitude, max_depth)
+            coverage = coverage_of(events, whole, start, end)
+            seen = summary_of(events.time, events.magnitude, coverage)
+            events = events.warned(*coverage.notes)
         if file is not None:
             write_catalog(events, file)
     summary = events.summary()
     if json:
-        output.print_json({**summary, "warnings": events.warnings})
+        output.print_json({**summary, **(seen or {}), "warnings": events.warnings})
         return
     summary["dropped"] = output.dropped_text(summary["dropped"])
     output.print_table(["catalog", events.name], summary.items())
+    if seen:
+        _print_seen(seen)
     output.print_warnings(events.warnings)
+
+
+def _print_seen(seen: "Seen") -> None:
+    from harness.completeness.summary import b_values_text
+
+    rows = (
+        [
+            *(time.partition("T")[0] for time in (period["start"], period["end"])),
+            f"{period['magnitude']:g}",
+            f"{period['magnitude_step'] or 'none'}",
+            period["events"],
+        ]
+        for period in seen["completeness"]
+    )
+    print()
+    output.print_table(["from", "to", "complete from", "step", "events"], rows)
+    print(f"\nOver all periods: {b_values_text(seen)}.")
 
 
 def _mapping(pairs: list[str]) -> dict[str, str]:

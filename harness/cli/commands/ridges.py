@@ -72,17 +72,14 @@ def ridges(
 
 def _covered(events: "Catalog", start: str, end: str | None) -> "Window":
     """The part of the period that the catalog covers: empty years would thin the lithosphere."""
-    from harness.catalogs.coverage import covered_from, covered_until
     from harness.times import DAY, Window, parse_time
 
     inside = events.select(start=start, end=end)
     if len(inside) < 2:
         raise InputError(f"{events.name} has too few events in that period. Widen it.")
-    first = covered_from(inside, parse_time(start))
     after_last = inside.time[-1].astype("datetime64[D]") + DAY
-    if end is None or covered_until(inside, parse_time(end)) < parse_time(end):
-        return Window.between(first, after_last)
-    return Window.between(first, end)
+    span = events.covered(start, end)
+    return Window.between(span.start, end if end and span.end == parse_time(end) else after_last)
 
 
 def _without(events: "Catalog", names: list[str]) -> "Catalog":

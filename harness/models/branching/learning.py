@@ -12,7 +12,7 @@ from harness.catalogs.catalog import Catalog
 from harness.geometry.bins import MagnitudeBins
 from harness.magnitudes.completeness import completeness_magnitude
 from harness.magnitudes.tapered import TaperedLaw
-from harness.models.activity import ActivityRule, training_period
+from harness.models.activity import ActivityRule
 from harness.models.branching.fitting import MIN_EVENTS, fit_branching
 from harness.models.branching.parameters import ALL, PUBLISHED, PUBLISHED_CALIFORNIA, Parameters
 from harness.models.branching.process import Process
@@ -82,7 +82,7 @@ class ProcessRule:
             return Learned(self._process(published, law), "published", events, (warning,))
         fits = fit_branching(
             local,
-            training_period(request),
+            request.coverage.steady(threshold)[1],
             threshold,
             region=request.region,
             zones=self.zones,
@@ -150,7 +150,11 @@ def independent_shares(process: Process, request: Request, zone_of_cell: Ints) -
     A few events' weight goes to the share of a steady process, for zones that have hardly any.
     """
     parents = parents_among(request.history, process, request)
-    period = training_period(request) if len(request.history) else request.window
+    period = (
+        request.coverage.steady(process.min_magnitude)[1]
+        if len(request.history)
+        else request.window
+    )
     offspring, sigma_km = np.zeros((2, len(parents)))
     for own, members in process.groups(parents.longitude, parents.latitude):
         magnitude, ages = parents.magnitude[members], (period.end - parents.time[members]) / DAY

@@ -8,10 +8,18 @@ import numpy as np
 
 from harness.arrays import Bools, Floats
 from harness.catalogs.catalog import Catalog
+from harness.completeness.coverage import within
 from harness.errors import InputError
 from harness.forecasts.forecast import Forecast
-from harness.models.activity import ActivityRule, training_period
-from harness.models.hybrid.forms import Form, Trial, best_weights, combined, mean_gain
+from harness.models.activity import ActivityRule
+from harness.models.hybrid.forms import (
+    Form,
+    Trial,
+    best_weights,
+    combined,
+    count_weights,
+    mean_gain,
+)
 from harness.models.request import Model, Request, TimeDependentModel, Updater
 from harness.progress import tracked
 from harness.times import Duration, Window, short_time
@@ -55,7 +63,7 @@ class Learning:
 
     def past_windows(self, request: Request) -> list[Window]:
         """Each leaves at least half its own length of history before it."""
-        period = training_period(request)
+        period = request.coverage.span
         edges = [(self.length * -n).after(period.end) for n in range(self.windows, -1, -1)]
         windows = map(Window, edges, edges[1:])
         return [w for w in windows if w.start - period.start >= (w.end - w.start) / 2]
@@ -66,6 +74,8 @@ class Weights:
     values: Floats
     details: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    of_totals: Floats | None = None
+    """The shares in number and magnitudes, where they are not those of the map."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,10 +117,12 @@ class Hybrid:
         if not isinstance(rule := self.weights, Learning):
             return Weights(np.array(self.weights), {"weights_are": "fixed"})
         windows, warnings = self._fair_windows(request, rule)
-        trials = [
-            self._trial(request, window, rule)
-            for window in tracked(windows, lambda window: f"Learning weights on {window}")
-        ]
+        trials, counts = [], []
+        for window in tracked(windows, lambda window: f"Learning weights on {window}"):
+            earlier = replace(request, window=window)
+            made = self._maps(part.forecast(earlier) for part in self.components)
+            trials.append(_trial(request, window, rule, made))
+            counts.append(_counts(request, window, made))
         if (events := sum(trial.events for trial in trials)) < _ENOUGH_EVENTS:
             doubt = (
                 f"The weights are equal: {len(windows)} earlier windows with {events} events are "
@@ -129,13 +141,22 @@ class Hybrid:
             "nats_over_uniform": mean_gain(trials, self.form, values, self.floor),
             "each_alone": alone,
         }
-        return Weights(values, {"weights_are": "learned", "learning": learned}, warnings)
+        details = {"weights_are": "learned", "learning": learned}
+        if self.form == "linear" or self.activity is not None:
+            return Weights(values, details, warnings)
+        # Exponents say which map is the sharper, and nothing of whose total is right.
+        table = np.array(counts)
+        shares = count_weights(table[:, 1:], table[:, 0])
+        details["weights_of_totals"] = dict(zip(alone, shares.tolist(), strict=True))
+        return Weights(values, details, warnings, shares)
 
     def _fair_windows(
         self, request: Request, rule: Learning
     ) -> tuple[list[Window], tuple[str, ...]]:
         windows, warnings = rule.past_windows(request), []
-        effect = "so its weight may be too high" if rule.hindsight else "so those are left out"
+        effect = "so those are left out. Give weights, or set learn.hindsight to use them"
+        if rule.hindsight:
+            effect = "so its weight may be too high. Remove learn.hindsight to leave them out"
         for part in self.components:
             if known := sum(map(part.may_know, windows)):
                 date = part.knows_until
@@ -147,25 +168,6 @@ class Hybrid:
         if not rule.hindsight:
             windows = [w for w in windows if not any(p.may_know(w) for p in self.components)]
         return windows, tuple(warnings)
-
-    def _trial(self, request: Request, window: Window, rule: Learning) -> Trial:
-        earlier = replace(request, window=window)
-        made = self._maps(part.forecast(earlier) for part in self.components)
-        lowest = request.magnitudes.minimum if rule.min_magnitude is None else rule.min_magnitude
-        events = request.history.select(
-            start=window.start,
-            end=window.end,
-            region=request.region,
-            min_magnitude=lowest,
-            depth_km=request.depth_km,
-        )
-        cells = request.region.locate(events.longitude, events.latitude)
-        if made.tested is not None:
-            bins = request.magnitudes.locate(events.magnitude).clip(0, made.tested.shape[1] - 1)
-            cells = cells[made.tested[cells, bins]]
-        area, live = request.region.area_km2, _live_cells(made.tested)
-        position = np.searchsorted(np.arange(len(area))[live], cells)
-        return Trial.of([rates[live] for rates in made.maps], area[live], position)
 
     def _maps(self, forecasts: Iterable[Forecast]) -> _Maps:
         maps, kept, warnings, tested = [], [], [], None
@@ -202,7 +204,8 @@ class Hybrid:
             raise InputError("no cell has a rate in every component. Use the linear form.")
         shares *= (1 - self.floor) / shares.sum()
         if self.activity is None:
-            result = self._sized_by_components(request, made, weights.values, shares, even)
+            of_totals = weights.values if weights.of_totals is None else weights.of_totals
+            result = self._sized_by_components(request, made, of_totals, shares, even)
         else:
             result = self._sized_by_history(request, shares + self.floor * even, even > 0)
         names = [part.name for part in self.components]
@@ -279,6 +282,42 @@ class _Updates:
         blended = self.hybrid.blend(self.request, made, self.weights)
         # The history's number is for the whole window; the components' is for the interval.
         return blended if self.hybrid.activity is None else blended.scaled(share)
+
+
+def _trial(request: Request, window: Window, rule: Learning, made: _Maps) -> Trial:
+    lowest = request.magnitudes.minimum if rule.min_magnitude is None else rule.min_magnitude
+    events = request.history.select(
+        start=window.start,
+        end=window.end,
+        region=request.region,
+        min_magnitude=lowest,
+        depth_km=request.depth_km,
+    )
+    cells = request.region.locate(events.longitude, events.latitude)
+    if made.tested is not None:
+        bins = request.magnitudes.locate(events.magnitude).clip(0, made.tested.shape[1] - 1)
+        cells = cells[made.tested[cells, bins]]
+    area, live = request.region.area_km2, _live_cells(made.tested)
+    position = np.searchsorted(np.arange(len(area))[live], cells)
+    return Trial.of([rates[live] for rates in made.maps], area[live], position)
+
+
+def _counts(request: Request, window: Window, made: _Maps) -> list[float]:
+    """The events of a past window, then each component's, in the bins and the time it saw whole."""
+    parts = within(request.coverage.periods, [window])
+    if not (parts and made.forecasts):
+        return [0.0] * (1 + len(made.forecasts))
+    seen = request.magnitudes.edges >= max(part.magnitude for part in parts) - 0.051
+    share = sum(part.years for part in parts) / window.years
+    events = request.history.select(
+        start=window.start, end=window.end, region=request.region, depth_km=request.depth_km
+    )
+    bins = request.magnitudes.locate(events.magnitude)
+    kept = (bins >= 0) & seen[bins] & np.isfinite(request.coverage.magnitude_at(events.time))
+    if made.tested is not None:
+        cells = request.region.locate(events.longitude, events.latitude)
+        kept &= made.tested[cells, bins.clip(0, made.tested.shape[1] - 1)]
+    return [float(kept.sum()), *(share * each.by_magnitude[seen].sum() for each in made.forecasts)]
 
 
 def _live_cells(tested: Bools | None) -> Bools | slice:

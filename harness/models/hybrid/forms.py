@@ -17,6 +17,7 @@ _LEAST_EXPONENT = 1e-3  # at 0 a map's empty cells would suddenly stop counting
 _LEAST_FLOOR = 1e-6  # so that an event which every map excludes favours none
 _SAMPLED_CELLS = 200_000
 _PRIOR_EVENTS = 1.0
+_COUNT_SHAPE = 8.0  # of a negative binomial: sequences make a large count uncertain by a third
 
 
 def combined(form: Form, maps: Sequence[Floats], weights: Floats, area: Floats) -> Floats:
@@ -108,3 +109,19 @@ def best_weights(trials: Sequence[Trial], form: Form, floor: float) -> Floats:
     # An envelope's likelihood has corners, which stop a search by gradients.
     method = "Powell" if form == "envelope" else "L-BFGS-B"
     return weights_of(minimize(cost, start, method=method, bounds=bounds).x)
+
+
+def count_weights(expected: Floats, observed: Floats) -> Floats:
+    """The shares under which the components' totals, a row a window, best give the counts."""
+
+    def cost(values: Floats) -> float:
+        shares = softmax(np.append(0.0, values))
+        mean = np.maximum(expected @ shares, 1e-12)
+        fit = observed * np.log(mean) - (observed + _COUNT_SHAPE) * np.log(mean + _COUNT_SHAPE)
+        return float(-fit.sum() - _PRIOR_EVENTS * np.log(shares).mean())
+
+    if expected.shape[1] == 1:
+        return np.ones(1)
+    start = np.zeros(expected.shape[1] - 1)
+    shares: Floats = softmax(np.append(0.0, minimize(cost, start, method="L-BFGS-B").x))
+    return shares

@@ -40,7 +40,10 @@ def depth_shares(
         )
     warnings = []
     if bottom > SHALLOW_KM:
-        warnings.append(f"SHIFT forecasts no event below {SHALLOW_KM} km, so it expects too few.")
+        warnings.append(
+            f"SHIFT forecasts no event below {SHALLOW_KM} km, so it expects too few. End depth_km "
+            "there."
+        )
     if isinstance(rule, DepthShares):
         return rule, warnings
     if rule == "catalog" and (top > 0 or bottom < SHALLOW_KM):

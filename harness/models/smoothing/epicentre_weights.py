@@ -8,7 +8,9 @@ from scipy.spatial import KDTree
 
 from harness.arrays import Bools, Floats, Times
 from harness.catalogs.catalog import Catalog
-from harness.catalogs.declustering import decluster
+from harness.catalogs.declustering import mainshocks
+from harness.completeness.coverage import Coverage
+from harness.geometry.bins import EDGE_TOLERANCE
 from harness.geometry.sphere import EARTH_RADIUS_KM, unit_vectors
 from harness.times import DAY, Window
 
@@ -17,6 +19,7 @@ Declustering = bool | Literal["branching"]
 _B_VALUE = 1.0
 _LARGEST_SHIFT = 1.0  # of a neighbourhood's threshold from the usual one, in magnitude
 _EVENTS_TO_FIT = 5000
+_EVENTS_KEPT_FOR_TIME = 1 / 3  # of the most that any level would put on the map
 _QUERIES_AT_ONCE = 10_000
 
 
@@ -26,6 +29,10 @@ class Epicentres:
     independence: Floats
     """The probability that no earlier event triggered each; 1 unless a branching model says."""
     doubts: tuple[str, ...] = ()
+    seen: Floats | float = 1.0
+    """The time in which each one's size could be seen, over that for the map's small events."""
+    is_steady: Bools | bool = True
+    """Whether each comes from a time that shows the small events too."""
 
     @property
     def mainshocks(self) -> Bools:
@@ -37,7 +44,12 @@ class Epicentres:
 
     def before(self, time: np.datetime64) -> "Epicentres":
         earlier = self.events.time < time
-        return Epicentres(self.events.take(earlier), self.independence[earlier])
+        seen, is_steady = (
+            np.broadcast_to(each, earlier.shape)[earlier] for each in (self.seen, self.is_steady)
+        )
+        return Epicentres(
+            self.events.take(earlier), self.independence[earlier], (), seen, is_steady
+        )
 
     def neighbour_km(self, rank: int) -> Floats:
         """The distance to the mainshock of that rank, itself aside; infinite if there is none."""
@@ -52,7 +64,9 @@ class Epicentres:
         Under Gutenberg and Richter's law the mean magnitude is the threshold plus a constant. So
         if that of the nearest mainshocks is higher by x, only 10^(-b x) as many are recorded.
         """
-        points, main = self.points_km, self.mainshocks
+        points, main = self.points_km, self.mainshocks & self.is_steady
+        if not main.any():
+            return np.ones(len(points))
         tree, magnitudes = KDTree(points[main]), self.events.magnitude[main]
         ranks = range(1, min(neighbours, len(magnitudes)) + 1)
         pieces = np.array_split(points, 1 + len(points) // _QUERIES_AT_ONCE)
@@ -65,17 +79,47 @@ def age_weights(times: Times, now: np.datetime64, half_weight_years: float) -> F
     return 1 / (1 + (now - times) / DAY / 365.25 / half_weight_years)
 
 
-def declustered(
-    events: Catalog, method: Declustering, period: Window, magnitude_constant: float
+def map_level(events: Catalog, coverage: Coverage) -> float:
+    """The completeness that a map works to: the highest that still leaves it many events.
+
+    A size that was seen only briefly would weigh much, and make the map that of a few years.
+    """
+    sizes = events.magnitude[coverage.sees(events.time, events.magnitude)]
+    worth = {}
+    for level in sorted({period.magnitude for period in coverage.periods}):
+        weights = 1 / coverage.years_seen(sizes[sizes >= level - EDGE_TOLERANCE])
+        worth[level] = weights.sum() ** 2 / (weights @ weights) if len(weights) else 0.0
+    enough = _EVENTS_KEPT_FOR_TIME * max(worth.values())
+    return max(level for level, events in worth.items() if events >= enough)
+
+
+def weighed(
+    events: Catalog, method: Declustering, coverage: Coverage, level: float, constant: float
 ) -> Epicentres:
-    """All events, the mainshocks of Gardner & Knopoff's windows, or all with their independence."""
+    """The events of a map, each with its independence and the time in which it could be seen.
+
+    Periods that are complete at `level` give all their events, and the others their complete ones.
+    """
+    is_steady = coverage.magnitude_at(events.time) <= level + EDGE_TOLERANCE
+    kept = is_steady | coverage.sees(events.time, events.magnitude)
+    independence = np.ones(len(events))
     doubts: tuple[str, ...] = ()
-    if method == "branching":
-        if (independence := _independence(events, period, magnitude_constant)) is not None:
-            return Epicentres(events, independence)
-        doubts = (f"{len(events)} events are too few for a branching fit: windows decluster them.",)
-    kept = decluster(events) if method else events
-    return Epicentres(kept, np.ones(len(kept)), doubts)
+    period = coverage.steady(level)[1]
+    fitted = (events.time >= period.start) & (events.time < period.end) & kept
+    found = _independence(events.take(fitted), period, constant) if method == "branching" else None
+    if found is not None:
+        independence[fitted] = found
+        kept[~fitted] &= mainshocks(events.take(~fitted))
+    elif method:
+        kept &= mainshocks(events)
+        if method == "branching":
+            doubts = (
+                "The events are too few for a branching fit, so windows decluster them. Lower "
+                "min_magnitude, or set decluster = true.",
+            )
+    events = events.take(kept)
+    seen = coverage.years_seen(np.maximum(events.magnitude, level)) / coverage.years_seen(level)
+    return Epicentres(events, independence[kept], doubts, seen, is_steady[kept])
 
 
 def _independence(events: Catalog, period: Window, constant: float) -> Floats | None:

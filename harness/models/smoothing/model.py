@@ -7,16 +7,18 @@ import numpy as np
 
 from harness.arrays import Floats, Ints
 from harness.catalogs.catalog import Catalog
+from harness.completeness.coverage import Coverage
 from harness.forecasts.forecast import Forecast
 from harness.geometry.region import Region
 from harness.geometry.sphere import KM_PER_DEGREE
-from harness.models.activity import ActivityRule, training_period
+from harness.models.activity import ActivityRule
 from harness.models.request import Request
 from harness.models.smoothing.epicentre_weights import (
     Declustering,
     Epicentres,
     age_weights,
-    declustered,
+    map_level,
+    weighed,
 )
 from harness.models.smoothing.stretching import Guide, stretched, strikes
 from harness.models.spreading.kernels import DEFAULT_REACH_KM, Shape, Sources, spread
@@ -76,10 +78,16 @@ class Smoothed:
         mass = spread(self.sources(epicentres, setting, request.window.start), request.region)
         area = request.region.area_km2
         if not mass.any():
-            doubts = ("No past event is within reach of the region, so the map is uniform.",)
+            doubts = (
+                "No past event is within reach of the region, so the map is uniform. Check the "
+                "catalog, or change reach_km or min_magnitude.",
+            )
         bare = int(np.isnan(events.tensor_nm[:, 0]).sum())
         if bare and self.stretch and self.stretch_along == "nodal-planes":
-            doubts += (f"{bare:,} events have no mechanism, so their kernels stay round.",)
+            doubts += (
+                f"{bare:,} events have no mechanism, so their kernels stay round. Set "
+                'stretch_along = "epicentres" to stretch them too.',
+            )
         shares = self._shares(mass, float(mass.sum()), area / area.sum())
         details = {"kernel": self.kernel, "epicentres": len(events), **choice, **activity.details}
         factors = self.activity.factors(request, shares, activity, self.zones)
@@ -98,12 +106,13 @@ class Smoothed:
         """The past events that go on the map."""
         events = request.history.select(min_magnitude=self.min_magnitude, depth_km=request.depth_km)
         events = _within_reach(events, request.region, self.reach_km)
-        period = training_period(request)
-        return declustered(events, self.decluster, period, request.magnitude_constant)
+        coverage = self.activity.coverage(request)
+        level = map_level(events, coverage)
+        return weighed(events, self.decluster, coverage, level, request.magnitude_constant)
 
     def sources(self, epicentres: Epicentres, setting: float, now: np.datetime64) -> Sources:
         """Their kernels and weights, where `setting` is the width or the neighbour's rank."""
-        events, weight = epicentres.events, epicentres.independence
+        events, weight = epicentres.events, epicentres.independence / epicentres.seen
         widths, shape = np.full(len(events), float(setting)), _SHAPES[self.kernel]
         if not len(events):
             return Sources(events.longitude, events.latitude, widths, shape, weight)
@@ -127,14 +136,16 @@ class Smoothed:
         candidates = self.neighbours if self.is_adaptive else self.width_km
         if len(candidates) == 1:
             return candidates[0], {key: candidates[0]}, ()
-        period = training_period(request)
-        split = period.end - (period.end - period.start) * self.validation_share
+        split = _split(epicentres, self.activity.coverage(request), self.validation_share)
         earlier, events = epicentres.before(split), epicentres.events.take(epicentres.mainshocks)
         later = _validation_events(events.select(start=split, region=request.region), request)
         if min(len(earlier.events), len(later)) < _TOO_FEW_TO_VALIDATE:
             usual = _UNTESTED_NEIGHBOURS if self.is_adaptive else _UNTESTED_WIDTH_KM
             setting = min(candidates, key=lambda candidate: abs(candidate - usual))
-            doubt = f"The history is too short to choose {key} by likelihood; {setting:g} is used."
+            doubt = (
+                f"The history is too short to choose {key} by likelihood; {setting:g} is used. "
+                f"Set {key} to one value to choose it yourself."
+            )
             return setting, {key: setting}, (doubt,)
         gains = [
             self._gain(self.sources(earlier, setting, split), later, request.region)
@@ -163,6 +174,19 @@ def spread_at(sources: Sources, region: Region, cells: Ints) -> Floats:
     occupied = np.zeros(len(region), dtype=bool)
     occupied[cells] = True
     return spread(sources, region.subset(occupied))[np.unique(cells, return_inverse=True)[1]]
+
+
+def _split(epicentres: Epicentres, coverage: Coverage, share: float) -> np.datetime64:
+    """The time after which lies the last `share` of the years that show the small events."""
+    steady = epicentres.events.time[np.broadcast_to(epicentres.is_steady, len(epicentres.events))]
+    windows = coverage.windows(float(coverage.magnitude_at(steady).max(initial=coverage.lowest)))
+    left = share * np.sum([window.end - window.start for window in windows])
+    for window in reversed(windows):
+        if left <= window.end - window.start:
+            break
+        left -= window.end - window.start
+    split: np.datetime64 = window.end - left
+    return split
 
 
 def _validation_events(later: Catalog, request: Request) -> Catalog:

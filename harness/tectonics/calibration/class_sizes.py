@@ -7,7 +7,6 @@ import numpy as np
 from harness.arrays import Floats
 from harness.catalogs.catalog import Catalog
 from harness.catalogs.century import CMT_START, merge_century
-from harness.catalogs.coverage import covered_from, covered_until
 from harness.datasets.early_catalogs import read_early_catalog
 from harness.errors import InputError
 from harness.geometry.sphere import unit_vectors
@@ -71,8 +70,8 @@ def counted_window(
         raise InputError(f"{events.name} has no event in the period. Check its start and end.")
     after_last = events.time[-1].astype("datetime64[D]") + DAY
     asked = Window.between(start, after_last if end is None else end)
-    stops_early = covered_until(events, asked.end) < asked.end
-    window = Window(covered_from(events, asked.start), after_last if stops_early else asked.end)
+    span = events.covered(asked.start, asked.end)
+    window = Window(span.start, min(after_last, asked.end) if span.end < asked.end else asked.end)
     warnings = [] if window == asked else [f"{events.name} covers only {window}, which is used."]
     if window.start < parse_time(_COMPLETE_FROM):
         warnings.append("Global CMT is incomplete before 1977, so the rates are too low.")

@@ -154,7 +154,6 @@ def _window(
     """The period asked for, cut to the catalog's: empty years would look like quiet ones."""
     import numpy as np
 
-    from harness.catalogs.coverage import covered_from, covered_until
     from harness.times import Window, parse_time
 
     if not len(whole) and not whole.dropped:
@@ -166,8 +165,7 @@ def _window(
         )
     after_last = whole.time[-1] + np.timedelta64(1, "us")
     asked = Window(parse_time(start or whole.time[0]), parse_time(end or after_last))
-    until = min(max(covered_until(whole, asked.end), after_last), asked.end)
-    window = Window(covered_from(whole, asked.start), until)
+    window = whole.covered(asked.start, asked.end)
     cut = f"The catalog does not cover {asked}, so the fit is of {window}."
     return window, [cut] * (window != asked)
 

@@ -1,17 +1,19 @@
 """`harness fit magnitudes`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from harness.cli import options, output
-from harness.cli.filters import filtered
+from harness.cli.filters import coverage_of, filtered
 from harness.cli.magnitude_text import check_constant, estimate_text
 from harness.errors import InputError
 
 if TYPE_CHECKING:
     from harness.catalogs.catalog import Catalog
+    from harness.completeness.coverage import Coverage
     from harness.magnitudes.summary import MagnitudeSummary
 
 FORMAT = 1
@@ -60,10 +62,11 @@ def magnitudes(
             "from about 7.1."
         )
     with output.showing_progress():
-        from harness.catalogs.century import CMT_START
-        from harness.magnitudes.summary import summarise
+        from harness.completeness.summary import b_values_text, summary_of
+        from harness.magnitudes.completeness import MIN_EVENTS
 
         events = _read(catalog, origin, early).with_magnitude_constant(magnitude_constant)
+        whole = filtered(events, None, None, None, None, max_depth)
         events = filtered(events, start, end, box, None, max_depth)
         large = filtered(events, None, None, None, min_magnitude, None)
         if not len(large):
@@ -71,20 +74,19 @@ def magnitudes(
                 f"no event of {events.name} is left to fit (dropped: "
                 f"{output.dropped_text(large.dropped)}). Widen the filters."
             )
-        summaries = {
-            zone: summarise(
-                part.magnitude,
-                min_magnitude,
-                beta,
-                part.select(end=CMT_START, min_magnitude=min_magnitude).magnitude
-                if early
-                else None,
-            )
-            for zone, part in _by_zone(events, zones).items()
-        }
+        summaries, through_time = {}, {}
+        for zone, part in _by_zone(events, zones).items():
+            coverage = coverage_of(part, whole, start, end) if len(part) >= MIN_EVENTS else None
+            summaries[zone] = _summary(part, coverage, min_magnitude, beta, early is not None)
+            if coverage:
+                above = coverage if min_magnitude is None else coverage.at_least(min_magnitude)
+                through_time[zone] = summary_of(part.time, part.magnitude, above)
         if surface is not None:
             _write_surfaces(summaries, surface)
-    records = [{"zone": zone, **summary.record()} for zone, summary in summaries.items()]
+    records = [
+        {"zone": zone, **summary.record(), "seen": through_time.get(zone)}
+        for zone, summary in summaries.items()
+    ]
     warnings = _warnings(large, max_depth)
     if json:
         output.print_json(
@@ -101,8 +103,44 @@ def magnitudes(
     else:
         _print(records)
         print(f"\nRanges hold 95%; b has one standard error. Constant: {magnitude_constant:g}.")
+        for zone, seen in through_time.items():
+            if len(seen["completeness"]) > 1:
+                print(f"{zone}, each period from its own completeness: {b_values_text(seen)}.")
         print(f"Dropped: {output.dropped_text(events.dropped)}.")
     output.print_warnings(warnings)
+
+
+def _summary(
+    events: "Catalog",
+    coverage: "Coverage | None",
+    threshold: float | None,
+    beta: float | None,
+    has_early_part: bool,
+) -> "MagnitudeSummary":
+    """With no threshold given, of the periods that are complete at the one that keeps most."""
+    import numpy as np
+
+    from harness.catalogs.century import CMT_START
+    from harness.magnitudes.summary import summarise
+
+    weakest = None
+    if has_early_part:
+        weakest = events.select(end=CMT_START, min_magnitude=threshold).magnitude
+    elif coverage is not None and len({period.magnitude for period in coverage.periods}) > 1:
+        levels = coverage.magnitude_at(events.time)
+        if threshold is None:
+            level = coverage.steady()[0]
+            kept = events.magnitude[levels <= level]
+            found = summarise(kept, level, beta)
+            left_out = found.below_threshold + len(events) - len(kept)
+            return replace(found, completeness_magnitude=level, below_threshold=left_out)
+        # A period that gives few of the events cannot bias the slopes.
+        fitted = np.sort(levels[events.magnitude >= threshold].clip(max=events.magnitude.max()))
+        if len(fitted):
+            level = float(fitted[len(fitted) * 9 // 10])
+            found = summarise(events.magnitude, threshold, beta)
+            return replace(found, completeness_magnitude=level)
+    return summarise(events.magnitude, threshold, beta, weakest)
 
 
 def _read(names: list[str], origin: options.Origins, early: str | None) -> "Catalog":

@@ -1,0 +1,73 @@
+"""A coverage together with the b-value and the rate of the events that it sees."""
+
+import math
+from typing import TypedDict
+
+from harness.arrays import Floats, Times
+from harness.completeness.coverage import Coverage
+from harness.completeness.rates import fit_one_law
+from harness.magnitudes.b_value import b_positive
+from harness.times import format_time
+
+
+class PeriodRecord(TypedDict):
+    start: str
+    end: str
+    magnitude: float
+    magnitude_step: float
+    events: int
+
+
+class Seen(TypedDict):
+    """A value that too few events leave open is None."""
+
+    magnitude_step: float
+    completeness: list[PeriodRecord]
+    complete_events: int
+    events_a_year: float | None
+    """At or above the lowest completeness."""
+    b_value: float | None
+    b_value_error: float | None
+    b_positive: float | None
+    b_positive_error: float | None
+
+
+def summary_of(times: Times, magnitudes: Floats, coverage: Coverage) -> Seen:
+    """As `harness catalog --completeness --json` prints it."""
+    seen = coverage.sees(times, magnitudes)
+    times, magnitudes = times[seen], magnitudes[seen]
+    fit, positive = fit_one_law(times, magnitudes, coverage), b_positive(magnitudes, coverage.step)
+    varied = len(magnitudes) > 1 and magnitudes.min() < magnitudes.max()
+    return Seen(
+        magnitude_step=coverage.step,
+        completeness=[
+            PeriodRecord(
+                start=format_time(period.start),
+                end=format_time(period.end),
+                magnitude=period.magnitude,
+                magnitude_step=period.rounding.step,
+                events=int(((times >= period.start) & (times < period.end)).sum()),
+            )
+            for period in coverage.periods
+        ],
+        complete_events=len(times),
+        events_a_year=fit.events_a_year if varied else None,
+        b_value=fit.b_value if varied else None,
+        b_value_error=_finite(fit.b_error) if varied else None,
+        b_positive=_finite(positive.value),
+        b_positive_error=_finite(positive.error),
+    )
+
+
+def b_values_text(seen: Seen) -> str:
+    """Both b-values, each with one standard error."""
+    pairs = {
+        "b": (seen["b_value"], seen["b_value_error"]),
+        "b-positive": (seen["b_positive"], seen["b_positive_error"]),
+    }
+    known = [f"{name} = {b:.2f} ± {error:.2f}" for name, (b, error) in pairs.items() if b and error]
+    return ", ".join(known) or "too few events for a b-value"
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
