@@ -32,7 +32,7 @@ def merged(parts: Sequence[Catalog], name: str) -> Catalog:
     for first, second in combinations(range(len(parts)), 2):
         if _overlap(parts[first], parts[second]):
             parts[first], parts[second], notice = _reconciled(parts[first], parts[second])
-            notices += [f"{name}: {notice}"] * bool(notice)
+            notices += [notice] * bool(notice)
     whole = replace(Catalog.merge(parts, name), stated=_stated(parts))
     return without_duplicates(whole).warned(*notices)
 
@@ -79,11 +79,9 @@ def _reconciled(one: Catalog, other: Catalog) -> tuple[Catalog, Catalog, str]:
         f"{one.name} and {other.name} share {counted(len(rows))}, each kept once, from the file "
         "that is the more complete at the time."
     )
-    return (
-        kept[0],
-        kept[1],
-        notice + f" {doubtful:,} that this file lacks were left out." * bool(doubtful),
-    )
+    if doubtful:
+        notice += f" Of the other's events, {doubtful:,} that it should have had were left out."
+    return kept[0], kept[1], notice
 
 
 def _count_within(events: Catalog, other: Catalog) -> int:
@@ -166,7 +164,7 @@ def _stated(parts: Sequence[Catalog]) -> Stated:
     edges = {edge for windows in live for window in windows for edge in (window.start, window.end)}
     for level in (level for part in parts for level in part.stated.completeness):
         edges |= {edge for edge in (level.start, level.end) if edge is not None}
-    levels = []
+    levels: list[Level] = []
     for start, end in pairwise(sorted(edges)):
         told = [
             part.stated.level_at(start)
@@ -175,7 +173,9 @@ def _stated(parts: Sequence[Catalog]) -> Stated:
         ]
         if told and None not in told:
             lowest = min(each for each in told if each is not None)
-            levels.append(Level(lowest, start, None if end == whole.end else end))
+            goes_on = levels and (levels[-1].magnitude, levels[-1].end) == (lowest, start)
+            opens = levels.pop().start if goes_on else start
+            levels.append(Level(lowest, opens, None if end == whole.end else end))
     first = parts[[span.start for span in spans].index(whole.start)].stated
     last = parts[[span.end for span in spans].index(whole.end)].stated
     holes = without(whole, joined(window for windows in live for window in windows))

@@ -13,7 +13,7 @@ from harness.completeness.coverage import Coverage, Period, Stated, within, with
 from harness.completeness.episodes import Sample, episodes
 from harness.completeness.eras import changes, step_changes
 from harness.completeness.levels import Era, settle
-from harness.completeness.silences import covered, gaps
+from harness.completeness.silences import covered, gaps, opens_with_a_sequence
 from harness.errors import InputError
 from harness.magnitudes.rounding import Rounding
 from harness.times import DAY, Window, short_date
@@ -51,7 +51,7 @@ def estimate(local: Sample, whole: Sample, asked: Window, stated: Stated) -> Cov
     """
     span = covered_span(whole, asked, stated)
     whole, local = whole.between(span.start, span.end), local.between(span.start, span.end)
-    if stated.start is None and len(local) < len(whole):
+    if stated.start is None and 0 < len(local) < len(whole) and not opens_with_a_sequence(local):
         span = Window(covered(local, span, _REGIONAL_CAUTION).start, span.end)
     holes = gaps(whole.between(span.start, span.end)) if stated.gaps is None else stated.gaps
     stretches = without(span, holes)
@@ -72,7 +72,7 @@ def estimate(local: Sample, whole: Sample, asked: Window, stated: Stated) -> Cov
     sizes = events.magnitude[found.sees(events.time, events.magnitude)]
     latest = sizes[-max(_LATEST_EVENTS, int(_LATEST_SHARE * len(sizes))) :]
     rounding = Rounding.of(latest, stated.magnitude_step)
-    return replace(found, rounding=rounding, notes=_notes(asked, stretches, stated))
+    return replace(found, rounding=rounding, notes=_notes(found, stretches, stated))
 
 
 def _with_magnitudes(events: Sample) -> Sample:
@@ -154,15 +154,16 @@ def _estimated(events: Sample, stretches: Sequence[Window], stated: Stated) -> l
     return periods
 
 
-def _notes(asked: Window, stretches: Sequence[Window], stated: Stated) -> tuple[str, ...]:
+def _notes(found: Coverage, stretches: Sequence[Window], stated: Stated) -> tuple[str, ...]:
     """What was taken for an end or a gap. The words do not depend on the window asked for."""
     notes, end = [], stretches[-1].end
-    if stated.end is None and end < asked.end:
+    if stated.end is None and end < found.asked.end:
         notes.append(
             f"The catalog seems to end on {short_date(end)}, so the time after it is not counted. "
             "If that time was just quiet, set end in the catalog's TOML file."
         )
     holes = [Window(one.end, other.start) for one, other in pairwise(stretches)]
+    holes = [hole for hole in holes if hole.start > found.span.start]
     if stated.gaps is None and holes:
         longest = max(holes, key=lambda hole: hole.years)
         notes.append(

@@ -50,6 +50,10 @@ def settle(eras: Sequence[Era]) -> None:
     anchor = max(range(len(eras)), key=lambda number: len(eras[number].episodes))
     best = eras[anchor]
     shape = shape_of(best.magnitudes, best.rounding)
+    # A small sample of like sizes looks like a fading one, and some events must be left.
+    spared = min(_ENOUGH_TO_IMPROVE, (len(best.magnitudes) + 1) // 2)
+    highest = math.floor(round(float(np.sort(best.magnitudes)[-spared]) * 100, 4)) / 100
+    shape = Shape(min(shape.magnitude, highest), shape.b_value)
     best.level, trusted = shape.magnitude, [best]
     for numbers in (range(anchor + 1, len(eras)), range(anchor - 1, -1, -1)):
         by_sizes, neighbour = shape.magnitude, best
@@ -64,6 +68,10 @@ def settle(eras: Sequence[Era]) -> None:
                 era.level = neighbour.level  # a short, rich spell in a poor age was a busy one
             if worse or before_worse:
                 era.level = _by_number(era, trusted, shape.b_value)
+            # To be better than the era after it, it must also have that era's number of events.
+            if number < anchor and worse and era.level < neighbour.level < math.inf:
+                level = _by_number(era, [neighbour], shape.b_value)
+                era.level = max(level, neighbour.level) if level > era.level else level
             if math.isfinite(era.level):
                 trusted.append(era)
             neighbour = era
@@ -89,7 +97,10 @@ def _by_sizes(era: Era, neighbours: float, best: Shape) -> float:
 def _by_number(era: Era, trusted: Sequence[Era], b_value: float) -> float:
     """The first level at which the era has about as many episodes a year as the trusted ones."""
     level, short = era.level, False
-    while (found := era.episode_count(level)) >= _ENOUGH_TO_TRUST:
+    while True:
+        found = era.episode_count(level)
+        if found < (_ENOUGH_TO_TRUST if short else 1):
+            return math.inf
         due = era.years * _rate(trusted, era.threshold(level), b_value)
         if not short and (found >= _SHORT * due or pdtr(found, due) > _CHANCE_OF_NUMBER):
             return level
@@ -99,7 +110,6 @@ def _by_number(era: Era, trusted: Sequence[Era], b_value: float) -> float:
         while reported_from(higher, era.rounding) <= level + 0.04:
             higher += 0.05
         level = reported_from(higher, era.rounding)
-    return math.inf
 
 
 def _rate(trusted: Sequence[Era], threshold: float, b_value: float) -> float:
@@ -110,6 +120,9 @@ def _rate(trusted: Sequence[Era], threshold: float, b_value: float) -> float:
         able = [era for era in trusted if era.level <= level + 0.05]
         found = sum(era.episode_count(level) for era in able)
         if found >= _ENOUGH_TO_COMPARE or level - 0.1 < lowest:
-            seen = (e.years * 10 ** (b_value * (threshold - e.threshold(level))) for e in able)
-            return float(found / sum(seen))
+            counts = np.array([era.episode_count(level) for era in able])
+            seen = [e.years * 10 ** (b_value * (threshold - e.threshold(level))) for e in able]
+            # The years after a great earthquake must not set the standard for all others.
+            usual = np.quantile((counts + 1) / seen, 0.5, weights=seen, method="inverted_cdf")
+            return float(min(found / sum(seen), usual))
         level -= 0.1

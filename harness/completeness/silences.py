@@ -10,6 +10,7 @@ _NEIGHBOURS = 200
 _LEAST_WAITS = 10
 _CHANCE = 1e-5
 _LONG_WAIT_FACTOR, _NEAREST_FACTOR = 3, 15
+_OPENING_SHARE, _BUSIER = 0.02, 5
 _SHORTEST_DAYS = 7.0
 _MICROSECOND = np.timedelta64(1, "us")
 
@@ -45,10 +46,18 @@ def gaps(events: Sample) -> list[Window]:
         if not len(usual) or silent[event] < 8 * usual[min(rank, len(usual) - 1)]:
             continue
         sides = waits[:rank][::-1][:_NEIGHBOURS], waits[rank + 1 :][:_NEIGHBOURS]
+        if rank < _LEAST_WAITS and opens_with_a_sequence(events.take(slice(event + 1, None))):
+            continue
         limits = [_limit(side, chance) for side in sides if len(side) >= _LEAST_WAITS]
         if limits and silent[event] > max(limits):
             found.append(Window(events.time[event] + _MICROSECOND, events.time[event + 1]))
     return found
+
+
+def opens_with_a_sequence(events: Sample) -> bool:
+    """Whether a record starts far busier than it goes on: as an earthquake does, not a network."""
+    days = (events.time - events.time[0]) / DAY
+    return bool(np.mean(days <= days[-1] * _OPENING_SHARE) > _BUSIER * _OPENING_SHARE)
 
 
 def _is_one_sequence(events: Sample) -> bool:

@@ -65,7 +65,11 @@ def b_values_text(seen: Seen) -> str:
         "b": (seen["b_value"], seen["b_value_error"]),
         "b-positive": (seen["b_positive"], seen["b_positive_error"]),
     }
-    known = [f"{name} = {b:.2f} ± {error:.2f}" for name, (b, error) in pairs.items() if b and error]
+    known = [
+        f"{name} = {b:.{2 + (error < 0.01)}f} ± {error:.{2 + (error < 0.01)}f}"
+        for name, (b, error) in pairs.items()
+        if b and error
+    ]
     return ", ".join(known) or "too few events for a b-value"
 
 

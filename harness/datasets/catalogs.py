@@ -64,7 +64,12 @@ class CatalogSource:
         announce(f"Reading {self.name}")
         reading = reading if isinstance(reading, Reading) else Reading(reading)
         parts = [
-            _read_described(path, description, reading) if description else read_file(path, reading)
+            replace(
+                _read_described(path, description, reading)
+                if description
+                else read_file(path, reading),
+                name=path.name,
+            )
             for path, description in zip_longest(self.files, self.descriptions)
             if not is_description(path)
         ]

@@ -118,13 +118,9 @@ def _coarsest_grid(values: Floats, weights: Floats) -> Grid | None:
             continue
         share, chance = float(weights @ on) / total, finest / step if step > finest else 0.0
         if step in _COARSE_STEPS:
-            # A catalog cut on this grid has its fullest value there.
-            finer = (
-                0.05 if step == 0.25 and weights @ Grid(0.1).holds(values) < 0.6 * total else 0.1
-            )
-            if step == 1.0 and weights @ Grid(0.5).holds(values) > 1.1 * share * total:
-                continue
-            chance = min(1.6 * finer / step, 0.7)
+            held = (s for s in _COARSE_STEPS if s < step and Grid(s).holds(values).all())
+            # A catalog that is cut on this grid has its fullest value there.
+            chance = min(1.6 * next(held, 0.1) / step, 0.8)
         excess = (share - chance) / (1 - chance)
         if excess > _LEAST_SHARE + 3 * math.sqrt(chance / (1 - chance) / total):
             return Grid(step, 0.0, excess)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from harness.tectonics.zones.partition import Zones
 
 _LAW_DETAILS = ("events_counted", "beta", "corner_magnitude")
+_FAR_BELOW = 0.45
 _UNEVEN_RATIO, _UNEVEN_EVENTS = 3, 30
 
 
@@ -72,6 +73,12 @@ class ActivityRule:
             details["corner_rests_on"] = "its prior: too few events come near it"
         spectrum = request.window.years * fit.bin_rates(request.magnitudes)
         doubts = (*coverage.notes, *fit.warnings, *_uneven(local, coverage))
+        if fit.events and request.magnitudes.minimum < coverage.lowest - _FAR_BELOW:
+            doubts += (
+                f"The history is complete only from magnitude {coverage.lowest:g}, so the rates "
+                "below it are extrapolated. Raise the lowest bin, or, if smaller events are "
+                "complete, set completeness in the catalog's TOML file.",
+            )
         return Activity(spectrum, details, doubts, fit)
 
     def factors(

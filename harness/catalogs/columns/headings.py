@@ -69,7 +69,7 @@ class Header:
         needed = ["longitude", "latitude", "magnitude"]
         if "time" not in found and "date" not in found:
             needed.insert(0, "year" if "year" in found else "time")
-            needed += ["month", "day"] * ("month" in found or "day" in found or "hour" in found)
+            needed += ["month", "day"] * ("day" in found or "hour" in found)
         if "time" not in found:
             needed += ["hour", "minute"] * any(part in found for part in TIME_PARTS[3:])
         return [role for role in needed if role not in found]
@@ -174,11 +174,14 @@ def _parts(name: str) -> tuple[str, str]:
 
 
 def _with_clock_letters(keys: list[str]) -> list[str]:
-    """M, D and the like get their meaning from the column before them."""
+    """M, D and the like get their meaning from the column beside them."""
     letters = {"year": "m mm", "month": "d", "day": "h", "hour": "m mm mn", "minute": "s"}
     following = dict(pairwise(TIME_PARTS))
     keys = list(keys)
     for at in range(1, len(keys)):
+        before_month = keys[at] in _TIERS["month"][0] or keys[at : at + 2] == ["m", "d"]
+        if keys[at - 1] == "y" and before_month and not set(_TIERS["year"][0]) & set(keys):
+            keys[at - 1] = "year"
         for part, short in letters.items():
             # An M after the year is a month only if a day comes next.
             fits = part != "year" or keys[at + 1 : at + 2] in (["d"], ["dd"], ["day"])

@@ -10,7 +10,7 @@ from harness.arrays import Bools, Floats, Times
 from harness.catalogs.catalog import Catalog
 from harness.catalogs.declustering import mainshocks
 from harness.completeness.coverage import Coverage
-from harness.geometry.bins import EDGE_TOLERANCE
+from harness.geometry.bins import EDGE_TOLERANCE, bin_index
 from harness.geometry.sphere import EARTH_RADIUS_KM, unit_vectors
 from harness.times import DAY, Window
 
@@ -20,6 +20,7 @@ _B_VALUE = 1.0
 _LARGEST_SHIFT = 1.0  # of a neighbourhood's threshold from the usual one, in magnitude
 _EVENTS_TO_FIT = 5000
 _EVENTS_KEPT_FOR_TIME = 1 / 3  # of the most that any level would put on the map
+_LEAST_SHARE_OF_TIME = 0.2  # or a size that was seen briefly would make the map that of a few years
 _QUERIES_AT_ONCE = 10_000
 
 
@@ -30,7 +31,7 @@ class Epicentres:
     """The probability that no earlier event triggered each; 1 unless a branching model says."""
     doubts: tuple[str, ...] = ()
     seen: Floats | float = 1.0
-    """The time in which each one's size could be seen, over that for the map's small events."""
+    """The time in which each one's size could be seen, over that for the map's level."""
     is_steady: Bools | bool = True
     """Whether each comes from a time that shows the small events too."""
 
@@ -80,10 +81,7 @@ def age_weights(times: Times, now: np.datetime64, half_weight_years: float) -> F
 
 
 def map_level(events: Catalog, coverage: Coverage) -> float:
-    """The completeness that a map works to: the highest that still leaves it many events.
-
-    A size that was seen only briefly would weigh much, and make the map that of a few years.
-    """
+    """The completeness that a map works to: the highest that still leaves it many events."""
     sizes = events.magnitude[coverage.sees(events.time, events.magnitude)]
     worth = {}
     for level in sorted({period.magnitude for period in coverage.periods}):
@@ -102,7 +100,7 @@ def weighed(
     """
     is_steady = coverage.magnitude_at(events.time) <= level + EDGE_TOLERANCE
     kept = is_steady | coverage.sees(events.time, events.magnitude)
-    independence = np.ones(len(events))
+    seen, independence = _share_of_time(events, kept, coverage, level), np.ones(len(events))
     doubts: tuple[str, ...] = ()
     period = coverage.steady(level)[1]
     fitted = (events.time >= period.start) & (events.time < period.end) & kept
@@ -117,9 +115,23 @@ def weighed(
                 "The events are too few for a branching fit, so windows decluster them. Lower "
                 "min_magnitude, or set decluster = true.",
             )
-    events = events.take(kept)
-    seen = coverage.years_seen(np.maximum(events.magnitude, level)) / coverage.years_seen(level)
-    return Epicentres(events, independence[kept], doubts, seen, is_steady[kept])
+    return Epicentres(events.take(kept), independence[kept], doubts, seen[kept], is_steady[kept])
+
+
+def _share_of_time(events: Catalog, kept: Bools, coverage: Coverage, level: float) -> Floats:
+    """The time in which each event's size could be seen, over that for the size `level`.
+
+    A period that gives only some events of a size counts by the share that it gives.
+    """
+    levels = np.unique([period.magnitude for period in coverage.periods])
+    size_class = bin_index(levels, events.magnitude)
+    given, complete = (
+        np.bincount(size_class[chosen & (size_class >= 0)], minlength=len(levels))
+        for chosen in (kept, coverage.sees(events.time, events.magnitude))
+    )
+    shares = coverage.years_seen(levels) / coverage.years_seen(level)
+    partly = np.clip(shares * (given + 1) / (complete + 1), _LEAST_SHARE_OF_TIME, 1)
+    return np.where(levels < level, partly, shares)[size_class.clip(0)]
 
 
 def _independence(events: Catalog, period: Window, constant: float) -> Floats | None:
