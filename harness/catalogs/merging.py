@@ -28,12 +28,12 @@ def merged(parts: Sequence[Catalog], name: str) -> Catalog:
     """One catalog of several. An event that they share is counted once."""
     if len(parts) == 1:
         return without_duplicates(replace(parts[0], name=name))
-    parts, notices = list(parts), []
+    parts, stated, notices = list(parts), _stated(parts), []
     for first, second in combinations(range(len(parts)), 2):
         if _overlap(parts[first], parts[second]):
             parts[first], parts[second], notice = _reconciled(parts[first], parts[second])
             notices += [notice] * bool(notice)
-    whole = replace(Catalog.merge(parts, name), stated=_stated(parts))
+    whole = replace(Catalog.merge(parts, name), stated=stated)
     return without_duplicates(whole).warned(*notices)
 
 
