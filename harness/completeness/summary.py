@@ -1,35 +1,13 @@
 """A coverage together with the b-value and the rate of the events that it sees."""
 
 import math
-from typing import TypedDict
 
 from harness.arrays import Floats, Times
 from harness.completeness.coverage import Coverage
 from harness.completeness.rates import fit_one_law
+from harness.completeness.records import PeriodRecord, Seen
 from harness.magnitudes.b_value import b_positive
 from harness.times import format_time
-
-
-class PeriodRecord(TypedDict):
-    start: str
-    end: str
-    magnitude: float
-    magnitude_step: float
-    events: int
-
-
-class Seen(TypedDict):
-    """A value that too few events leave open is None."""
-
-    magnitude_step: float
-    completeness: list[PeriodRecord]
-    complete_events: int
-    events_a_year: float | None
-    """At or above the lowest completeness."""
-    b_value: float | None
-    b_value_error: float | None
-    b_positive: float | None
-    b_positive_error: float | None
 
 
 def summary_of(times: Times, magnitudes: Floats, coverage: Coverage) -> Seen:
@@ -57,20 +35,6 @@ def summary_of(times: Times, magnitudes: Floats, coverage: Coverage) -> Seen:
         b_positive=_finite(positive.value),
         b_positive_error=_finite(positive.error),
     )
-
-
-def b_values_text(seen: Seen) -> str:
-    """Both b-values, each with one standard error."""
-    pairs = {
-        "b": (seen["b_value"], seen["b_value_error"]),
-        "b-positive": (seen["b_positive"], seen["b_positive_error"]),
-    }
-    known = [
-        f"{name} = {b:.{2 + (error < 0.01)}f} ± {error:.{2 + (error < 0.01)}f}"
-        for name, (b, error) in pairs.items()
-        if b and error
-    ]
-    return ", ".join(known) or "too few events for a b-value"
 
 
 def _finite(value: float) -> float | None:

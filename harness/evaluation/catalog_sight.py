@@ -3,7 +3,8 @@
 import numpy as np
 
 from harness.arrays import Floats
-from harness.completeness.summary import Seen, summary_of
+from harness.completeness.records import Seen
+from harness.completeness.summary import summary_of
 from harness.errors import InputError
 from harness.evaluation.trial import Trial
 from harness.times import decimal_years

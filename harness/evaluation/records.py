@@ -2,7 +2,7 @@
 
 from typing import Any, NotRequired, TypedDict
 
-from harness.completeness.summary import Seen
+from harness.completeness.records import Seen
 from harness.scoring.records import Number, Period, ScoreRecord, Step, WindowScore
 
 Values = dict[str, Any]

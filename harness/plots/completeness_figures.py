@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from harness.arrays import Floats
-from harness.completeness.summary import Seen, b_values_text
+from harness.completeness.records import Seen, b_values_text
 from harness.evaluation.results import Results
 from harness.plots.drawing import FAIL, MUTED, Picture, new_axes, picture
 from harness.times import decimal_years, parse_time

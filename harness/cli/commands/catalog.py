@@ -11,7 +11,7 @@ from harness.cli.filters import coverage_of, filtered
 from harness.errors import InputError
 
 if TYPE_CHECKING:
-    from harness.completeness.summary import Seen
+    from harness.completeness.records import Seen
 
 
 class DateOrders(StrEnum):
@@ -93,7 +93,7 @@ def catalog(
 
 
 def _print_seen(seen: "Seen") -> None:
-    from harness.completeness.summary import b_values_text
+    from harness.completeness.records import b_values_text
 
     rows = (
         [

@@ -62,7 +62,8 @@ def magnitudes(
             "from about 7.1."
         )
     with output.showing_progress():
-        from harness.completeness.summary import b_values_text, summary_of
+        from harness.completeness.records import b_values_text
+        from harness.completeness.summary import summary_of
         from harness.magnitudes.completeness import MIN_EVENTS
 
         events = _read(catalog, origin, early).with_magnitude_constant(magnitude_constant)
