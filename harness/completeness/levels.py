@@ -8,6 +8,7 @@ shown it to be worse than the best. In doubt it is left out, which costs precisi
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import bdtr, pdtr
@@ -75,6 +76,12 @@ def settle(eras: Sequence[Era]) -> None:
             if math.isfinite(era.level):
                 trusted.append(era)
             neighbour = era
+    # A short era has few large events to vouch for it, but its network was the earlier one's.
+    for earlier, era in pairwise(eras[:anchor]):
+        if math.isinf(era.level) and math.isfinite(level := earlier.level):
+            due = era.years * _rate(trusted, era.threshold(level), shape.b_value)
+            if pdtr(era.episode_count(level), due) > _CHANCE_OF_SIZES:
+                era.level = level
 
 
 def _by_sizes(era: Era, neighbours: float, best: Shape) -> float:

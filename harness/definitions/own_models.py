@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from harness.catalogs.formats.files import write_catalog
+from harness.completeness.coverage import Period
 from harness.errors import InputError, RunError
 from harness.files import json_text, write_text
 from harness.forecasts.conform import conform
@@ -23,11 +24,12 @@ from harness.forecasts.forecast import Forecast
 from harness.forecasts.formats.files import read_forecast, write_forecast
 from harness.forecasts.formats.simulations import holds_simulations, read_simulations
 from harness.models.request import Request
-from harness.times import format_time
+from harness.times import format_time, short_date, years_between
 
 ENTRY_POINT_GROUP = "quake_harness.models"
 PLACEHOLDERS = ("history", "start", "end", "output", "template", "request", "python")
 REQUEST_FORMAT = 1
+_UNSTEADY_SHARE = 0.1
 _LOG_TAIL_BYTES = 600
 
 
@@ -54,7 +56,7 @@ class Plugin:
             raise RunError(
                 f"{type(error).__name__}: {error}".removeprefix("InputError: ")
             ) from error
-        return _on_every_bin(made, request)
+        return _cautioned(_on_every_bin(made, request), request)
 
 
 @dataclass(frozen=True)
@@ -78,8 +80,8 @@ class Program:
             try:
                 if holds_simulations(values["output"]):
                     simulated = read_simulations(values["output"], self.simulations)
-                    return simulated.answer(request, self.pseudo_events)
-                return _on_every_bin(read_forecast(values["output"]), request)
+                    return _cautioned(simulated.answer(request, self.pseudo_events), request)
+                return _cautioned(_on_every_bin(read_forecast(values["output"]), request), request)
             except InputError as error:
                 raise RunError(str(error).replace(values["output"], "its output")) from None
 
@@ -107,6 +109,14 @@ class Program:
                 "cells": np.column_stack(request.region.bounds()),
                 "magnitude_edges": request.magnitudes.edges,
                 "depth_km": request.depth_km,
+                "completeness": [
+                    {
+                        "start": format_time(p.start),
+                        "end": format_time(p.end),
+                        "magnitude": p.magnitude,
+                    }
+                    for p in _periods(request)
+                ],
             }
             write_text(files["request"], json_text(description))
         return {**period, **files, "python": sys.executable}
@@ -148,6 +158,28 @@ def _stop_with_its_children(child: subprocess.Popen[bytes]) -> None:
             os.killpg(child.pid, signal.SIGKILL)
     child.kill()
     child.wait()
+
+
+def _periods(request: Request) -> tuple[Period, ...]:
+    try:
+        return request.coverage.periods
+    except InputError:  # a generator may need no history
+        return ()
+
+
+def _cautioned(made: Forecast, request: Request) -> Forecast:
+    """With a warning if a plain count over the whole history would mislead the generator."""
+    if request.history_start is not None or not _periods(request):
+        return made
+    coverage = request.coverage
+    steady = coverage.steady(request.magnitudes.minimum + 0.05)[1]
+    if years_between(request.history.time[0], steady.start) < _UNSTEADY_SHARE * steady.years:
+        return made
+    warning = (
+        f"The history that it is given is steady only from {short_date(steady.start)}. If it "
+        "does not allow for completeness, set history_start to that date."
+    )
+    return replace(made, warnings=(*made.warnings, warning))
 
 
 def _on_every_bin(made: Forecast, request: Request) -> Forecast:

@@ -26,7 +26,8 @@ class _GrowingHistory:
     history: Catalog
 
     def observe(self, events: Catalog) -> None:
-        self.history = Catalog.merge([self.history, events], self.history.name)
+        grown = Catalog.merge([self.history, events], self.history.name)
+        self.history = replace(grown, stated=self.history.stated)
 
     def forecast(self, interval: Window) -> Forecast:
         return self.model.forecast(replace(self.request, window=interval, history=self.history))

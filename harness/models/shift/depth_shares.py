@@ -57,6 +57,8 @@ def _from_history(
     request: Request, is_subduction: Callable[[Ints], Bools]
 ) -> tuple[DepthShares, list[str]]:
     events = request.history.select(region=request.region)
+    if len(events):  # an early network's depths are mostly fixed ones
+        events = events.select(start=request.coverage.steady()[1].start)
     events = events.take(events.depth_km <= SHALLOW_KM)
     if len(events) < _FEWEST_EVENTS:
         raise InputError(
