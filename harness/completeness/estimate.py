@@ -142,7 +142,7 @@ def _estimated(events: Sample, stretches: Sequence[Window], stated: Stated) -> l
         magnitudes = events.magnitude[slice(*np.searchsorted(years, [start, end]))]
         own = largest[slice(*np.searchsorted(years[first], [start, end]))]
         rounding = Rounding.of(magnitudes, stated.magnitude_step)
-        eras.append(Era(min(end, length) - start, magnitudes, own, rounding))
+        eras.append(Era(max(min(end, length) - start, 1e-9), magnitudes, own, rounding))
     settle(eras)
     edges = [stretches[0].start, *map(clock.time_at, cuts), stretches[-1].end]
     periods = []

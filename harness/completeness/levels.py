@@ -78,6 +78,8 @@ def settle(eras: Sequence[Era]) -> None:
             neighbour = era
     # A short era has few large events to vouch for it, but its network was the earlier one's.
     for earlier, era in pairwise(eras[:anchor]):
+        if len(era.magnitudes) < _ENOUGH_TO_TRUST and earlier.level > era.level + _SAME:
+            era.level = math.inf  # nothing shows that the network had improved yet
         if math.isinf(era.level) and math.isfinite(level := earlier.level):
             due = era.years * _rate(trusted, era.threshold(level), shape.b_value)
             if pdtr(era.episode_count(level), due) > _CHANCE_OF_SIZES:

@@ -11,6 +11,7 @@ _LEAST_WAITS = 10
 _CHANCE = 1e-5
 _LONG_WAIT_FACTOR, _NEAREST_FACTOR = 3, 15
 _OPENING_SHARE, _BUSIER = 0.02, 5
+_NEAREST_SIZES, _RARE_SHARE = 4, 0.25
 _SHORTEST_DAYS = 7.0
 _MICROSECOND = np.timedelta64(1, "us")
 
@@ -22,9 +23,14 @@ def covered(events: Sample, asked: Window, caution: float = 1.0) -> Window:
         return asked
     waits = np.diff(events.time[episodes(events)[0]]) / DAY
     first, last = events.time[0], events.time[-1] + _MICROSECOND
-    least = _shortest(events)
-    late = (first - asked.start) / DAY > max(caution * _limit(waits[:_NEIGHBOURS]), least)
-    early = (asked.end - last) / DAY > max(caution * _limit(waits[::-1][:_NEIGHBOURS]), least)
+    opening, closing = (
+        max(
+            caution * _limit(waits[::way][:_NEIGHBOURS]) * _rarity(events.magnitude[::way]),
+            _shortest(events),
+        )
+        for way in (1, -1)
+    )
+    late, early = (first - asked.start) / DAY > opening, (asked.end - last) / DAY > closing
     return Window(first if late else asked.start, last if early else asked.end)
 
 
@@ -49,7 +55,8 @@ def gaps(events: Sample) -> list[Window]:
         if rank < _LEAST_WAITS and opens_with_a_sequence(events.take(slice(event + 1, None))):
             continue
         limits = [_limit(side, chance) for side in sides if len(side) >= _LEAST_WAITS]
-        if limits and silent[event] > max(limits):
+        rarity = _rarity(events.magnitude[event::-1], events.magnitude[event + 1 :])
+        if limits and silent[event] > max(limits) * rarity:
             found.append(Window(events.time[event] + _MICROSECOND, events.time[event + 1]))
     return found
 
@@ -66,6 +73,17 @@ def _is_one_sequence(events: Sample) -> bool:
     if days[-1] > 365 or len(np.unique(np.round(events.longitude + 1j * events.latitude))) > 9:
         return False
     return len(events) < _NEIGHBOURS or bool(np.median(days) < days[-1] / 10)
+
+
+def _rarity(*sides: Floats) -> float:
+    """How much longer waits may be, if the magnitudes nearest a silence are all large.
+
+    Then the catalog saw only large events at that time, and those are far between.
+    """
+    around = np.concatenate([side[:_NEIGHBOURS] for side in sides])
+    smallest = max(side[:_NEAREST_SIZES].min() for side in sides)
+    share = float(np.mean(around >= smallest))
+    return 1 / share if share < _RARE_SHARE else 1.0
 
 
 def _shortest(events: Sample) -> float:

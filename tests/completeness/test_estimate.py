@@ -55,6 +55,18 @@ def test_a_quiet_catalog_has_no_end_and_no_gap(rate):
         assert request_of(Truth(rate, triggered=0.6).catalog(seed)).coverage.notes == ()
 
 
+def test_the_long_waits_between_an_early_ages_few_large_events_are_no_gaps():
+    for seed in range(10):
+        sparse = Truth(8, complete=((1980, 5.3), (2000, 4.0)), steps=TENTHS).catalog(seed)
+        assert request_of(sparse).coverage.notes == ()
+
+
+def test_a_silence_after_a_poor_age_is_not_counted_for_small_events():
+    truth = Truth(20, complete=((1980, 5.3), (1990, None), (2005, 4.0)), steps=TENTHS)
+    for seed in range(20):
+        assert truth.catalog(seed).coverage().years_seen(4.5) == pytest.approx(15, abs=1)
+
+
 @pytest.mark.parametrize("count", [30, 600])
 def test_a_sequence_that_dies_away_has_not_ended(count):
     rng = np.random.default_rng(count)

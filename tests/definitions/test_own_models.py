@@ -2,6 +2,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from harness.interop.planning import plan_experiment
@@ -136,3 +137,15 @@ def test_a_program_needs_consent_and_its_failure_gives_status_1(cli):
     assert "mine failed" in finished.err
     assert "mine failed" in Path("reports/trial/index.html").read_text()
     cli("verify", "reports/trial").refused("--allow-programs")
+
+
+def test_a_generator_is_told_what_the_history_saw_and_its_user_warned_if_that_changes(installed):
+    whole = clustered_catalog(4000)
+    catalog = whole.take((whole.time > np.datetime64("2000")) | (whole.magnitude > 5.3))
+    (warning,) = run("", "counting", catalog=catalog)["warnings"]
+    assert "steady only from" in warning
+    assert "history_start" in warning
+    assert run("", "counting", catalog=catalog, history_start="2001-01-01")["warnings"] == []
+    source = "import json, sys; sys.exit(str(json.load(open(sys.argv[1]))['completeness']))"
+    told = run(program(source, "['{python}', 'model.py', '{request}']"), catalog=catalog)
+    assert "'magnitude': 3.95" in told["failures"][0]["error"]
