@@ -18,7 +18,7 @@ from harness.geometry.region import Region
 from harness.magnitudes.moment import GCMT_CONSTANT
 from harness.models.request import Request
 from harness.progress import announce
-from harness.times import TimeLike, Window, parse_time, short_time
+from harness.times import TimeLike, Window, parse_time
 from harness.workspace.folder import Workspace
 
 
@@ -68,9 +68,7 @@ def make_forecast(
         model, region, Window.between(start, end), magnitudes, depth_km, past, place
     )
     made = named.forecast(request)
-    warnings = list(made.warnings)
-    if (date := named.inputs_date) is not None and named.has_hindsight(request.window):
-        warnings.append(f"It uses an input dated {short_time(date)}, after the window opens.")
+    warnings = [*made.warnings, *(f"It {w}" for w in named.hindsight_warnings([request.window]))]
     if made.tested is not None:
         warnings.append(f"{1 - made.tested.mean():.1%} of the bins have no rate, and are masked.")
     return replace(made, warnings=tuple(warnings))

@@ -9,7 +9,7 @@ from harness.arrays import Ints
 from harness.definitions.model_kinds import NamedModel
 from harness.errors import InputError
 from harness.files import PathLike
-from harness.forecasts.forecast import Forecast
+from harness.forecasts.forecast import Forecast, noted
 from harness.forecasts.formats import catalog_csv
 from harness.forecasts.simulated import MAX_SIMULATIONS
 from harness.models.branching.forecasting import Branching
@@ -60,7 +60,8 @@ def simulate_forecast(
             yield replace(batch, depth_km=rng.uniform(*depths, len(batch.time)).round(2))
 
     catalog_csv.write(batches(), file)
-    return Simulated(np.concatenate(counts), mean)
+    hindsight = (f"It {warning}" for warning in named.hindsight_warnings([window]))
+    return Simulated(np.concatenate(counts), noted(mean, *hindsight))
 
 
 def _in_bins(made: Simulations, forecast: Forecast) -> catalog_csv.Batch:

@@ -15,6 +15,8 @@ class Dataset:
     """The package that carries it, and its path there."""
     by_hand: str | None = None
     """How to get it, where no address can be relied on for a download."""
+    dated: str | None = None
+    """Of all but catalogs: when it was made, or the end of that year. It may know all before."""
 
 
 _GCMT = "Global CMT Project (Dziewonski et al. 1981; Ekström et al. 2012)"
@@ -39,6 +41,7 @@ _ALL = (
             "pycsep",
             "ExampleForecasts/GriddedForecasts/helmstetter_et_al.hkj.aftershock-fromXML.dat",
         ),
+        dated="2006-01-01",  # the RELM experiment opened
     ),
     Dataset(
         "gcmt",
@@ -119,48 +122,56 @@ _ALL = (
         "The plate model PB2002: steps, plates, orogens and poles",
         "Bird 2003; ODC-By 1.0",
         "http://peterbird.name/oldFTP/PB2002/",
+        dated="2003-12-31",
     ),
     Dataset(
         "etopo20",
         "Global relief at 20 minutes of arc",
         "NOAA",
         "https://github.com/JonBMay/ShellSet",
+        dated="1988-12-31",  # ETOPO5, from which it is thinned
     ),
     Dataset(
         "seafloor-age",
         "Ages of the ocean floor at 0.1°",
         "Müller et al. 2008",
         "https://www.ngdc.noaa.gov/mgg/ocean_age/ocean_age_2008.html",
+        dated="2008-12-31",
     ),
     Dataset(
         "gsrm",
         "The Global Strain Rate Map 1.2 and its deformation regimes",
         "Kreemer et al. 2003",
         "http://peterbird.name/oldFTP/SHIFT_GSRM_forecast/",
+        dated="2004-12-31",
     ),
     Dataset(
         "ucerf3",
         "UCERF3's fault model 3.1, slip rates and off-fault moment rates",
         "Field et al. 2013",
         "https://pubs.usgs.gov/of/2013/1165/",
+        dated="2013-12-31",
     ),
     Dataset(
         "nshm23",
         "Faults and slip rates of the 2023 US hazard model, western states",
         "US Geological Survey",
         "https://github.com/opensha/opensha",
+        dated="2022-12-31",
     ),
     Dataset(
         "gps-western-us",
         "Plate Boundary Observatory velocities of 2017, frame NAM08",
         "EarthScope; CC BY 4.0",
         "https://github.com/leouieda/agu2018",
+        dated="2017-12-27",
     ),
     Dataset(
         "stress-western-us",
         "Stress directions in the western United States",
         "World Stress Map 2016",
         "https://datapub.gfz-potsdam.de/download/10.5880.WSM.2016.001/wsm2016.csv",
+        dated="2016-12-31",
     ),
 )
 

@@ -6,17 +6,19 @@ Models read no files. A kind's `build` reads them through `Inputs`, which record
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
+from harness.datasets.registry import DATASETS
 from harness.datasets.store import dataset_files
 from harness.errors import InputError
 from harness.files import PathLike
 from harness.forecasts.forecast import Forecast
 from harness.models.request import Model, Request
-from harness.times import Window
+from harness.times import Window, parse_time, short_time
+from harness.wording import listed
 from harness.workspace.folder import Workspace
 from harness.workspace.provenance import InputFile
 from harness.workspace.settings import Instant, Settings
@@ -43,25 +45,33 @@ class Inputs:
     used: list[InputFile] = field(default_factory=list)
     components: list["NamedModel"] = field(default_factory=list)
     dates: list[np.datetime64] = field(default_factory=list)
-    """Dates that the files themselves state. They count as `inputs_date` does."""
+    """Dates of its data sets, and those that its files state. They count as `inputs_date` does."""
 
     def file(self, name: PathLike) -> Path:
         """A path from the model's definition, or the name of a data set of one file."""
         path = self.locate(name)
         self.used.append(InputFile.of(self.role, path))
+        self.date_by(str(name))
         return path
 
     def dataset(self, name: str) -> list[Path]:
         """All files of a named data set."""
         files = dataset_files(name)
         self.used += [InputFile.of(self.role, path) for path in files]
+        self.date_by(name)
         return files
 
+    def date_by(self, name: str) -> None:
+        """If this names a data set, take the model to know all that it does."""
+        if name in DATASETS and (date := DATASETS[name].dated):
+            self.dates.append(parse_time(date))
+
     def zones(self, name: str) -> "Zones":
-        from harness.tectonics.zones.sources import load_zones
+        from harness.tectonics.zones.sources import load_zones, zone_dates
 
         zones = load_zones(name, self.locate)
         self.used.append(InputFile(self.role, f"zones {Path(name).name}", zones.fingerprint))
+        self.dates += map(parse_time, zone_dates(name))
         return zones
 
     def model(self, name: str) -> Model:
@@ -72,6 +82,9 @@ class Inputs:
 
 
 class ModelSettings(Settings):
+    ready_made: ClassVar[bool] = False
+    """Whether its forecasts were made elsewhere, so that without a date they may know anything."""
+
     kind: str
     description: str | None = None
     inputs_date: Instant | None = None
@@ -118,11 +131,19 @@ class NamedModel:
         return max((date for date in dates if date is not None), default=None)
 
     @property
+    def undated(self) -> list[str]:
+        """The ready-made forecasts in it that have no date. That of a wrapper is not theirs."""
+        parts = (part for part in self.with_components() if part.settings.ready_made)
+        return list(dict.fromkeys(part.name for part in parts if part.inputs_date is None))
+
+    @property
     def identity(self) -> list[Any]:
-        """All that its forecasts depend on, beside the request."""
+        """All that it is built from. Only the description is left out: no model is handed that."""
         return [
-            self.settings.model_dump(mode="json", exclude={"description", "inputs_date"}),
-            [file.sha256 for file in self.inputs],
+            self.name,
+            self.settings.model_dump(mode="json", exclude={"description"}),
+            [file.record() for file in self.inputs],
+            list(map(str, self.stated_dates)),
             [part.identity for part in self.components],
         ]
 
@@ -139,3 +160,23 @@ class NamedModel:
         """Whether an input other than the catalog is newer than the window's start."""
         newest = self.inputs_date
         return newest is not None and bool(window.start < newest)
+
+    def hindsight_warnings(self, windows: Sequence[Window]) -> list[str]:
+        """What it may know of these windows, in sentences that lack their subject."""
+        warnings, undated = [], self.undated if windows else []
+        if undated == [self.name]:
+            warnings.append("declares no inputs_date: it may know of its windows.")
+        elif undated:
+            warnings.append(
+                f"is built on {listed(undated)}, with no inputs_date: it may know of its windows."
+            )
+        if (date := self.inputs_date) is not None and any(map(self.has_hindsight, windows)):
+            late = sum(map(self.has_hindsight, windows))
+            which = f"{late} of the {len(windows)} windows"
+            when = f"the start of {'every window' if late == len(windows) else which}"
+            when = "the window opens" if len(windows) == 1 else when
+            warnings.append(
+                f"uses an input dated {short_time(date)}, after {when}: there its test is not "
+                "blind."
+            )
+        return warnings

@@ -13,8 +13,7 @@ from harness.evaluation.trial import period_of
 from harness.experiments.plan import Plan
 from harness.experiments.task import Failure, Task
 from harness.files import sha256_of
-from harness.models.fixed import Fixed
-from harness.times import format_time, short_time
+from harness.times import format_time
 from harness.workspace.provenance import provenance
 
 
@@ -51,17 +50,7 @@ def _warnings(plan: Plan, models: Sequence[str], baseline: str) -> list[str]:
     if baseline != plan.experiment.baseline_name:
         warnings.append(f"The baseline failed, so gains are over {baseline} instead.")
     for model in map(plan.model, models):
-        date = model.inputs_date
-        if date is None and isinstance(model.model, Fixed):
-            warnings.append(f"{model.name} declares no inputs_date: it may know of its windows.")
-        late = sum(map(model.has_hindsight, plan.windows))
-        if date is not None and late:
-            which = f"{late} of the {len(plan.windows)} windows"
-            which = "every window" if late == len(plan.windows) else which
-            warnings.append(
-                f"{model.name} uses an input dated {short_time(date)}, after the start of "
-                f"{which}: there its test is not blind."
-            )
+        warnings += [f"{model.name} {text}" for text in model.hindsight_warnings(plan.windows)]
     if plan.domain.tested is not None:
         warnings.append(
             f"{1 - plan.domain.tested.mean():.1%} of the bins are masked in, or missing from, a "

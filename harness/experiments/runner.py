@@ -4,7 +4,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
+import numpy as np
+
 from harness.arrays import Floats, digest
+from harness.catalogs.catalog import Catalog
 from harness.evaluation.outcome import Arrays, Outcome
 from harness.evaluation.results import Results
 from harness.experiments.conclusion import conclude
@@ -102,7 +105,12 @@ def _window_dependencies(plan: Plan, window: Window) -> list[Any]:
         request.region.fingerprint,
         digest(request.magnitudes.edges, plan.domain.tested, targets.cells, targets.bins),
         [window, request.history_start, targets.events.fingerprint],
-        [request.history.fingerprint, during.fingerprint if during else None],
+        [_identity(request.history), None if during is None else _identity(during)],
         plan.zones.fingerprint if plan.zones else None,
         experiment.model_dump(mode="json", exclude=_NOT_OF_A_TASK),
     ]
+
+
+def _identity(events: Catalog) -> list[str]:
+    """Its name appears in warnings, and a program is handed the ids."""
+    return [events.fingerprint, events.name, digest(np.array("\n".join(events.event_id.tolist())))]

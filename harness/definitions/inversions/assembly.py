@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from harness.datasets.locations import bundled_root
+from harness.datasets.registry import DATASETS
 from harness.datasets.store import dataset_files
 from harness.definitions.inversions.definition import GpsSettings, InversionSettings
 from harness.errors import InputError, unknown_name
@@ -89,6 +90,15 @@ class Inversion:
         if settings.boundaries or self._takes_plates_from_pb2002:
             paths += dataset_files("pb2002")
         return [InputFile.of(f"inversion {self.name}", path) for path in paths]
+
+    @property
+    def datasets(self) -> list[str]:
+        """The named data sets among its inputs."""
+        settings = self.settings
+        names = [table.file for table in (settings.gps, settings.stress) if table]
+        names += settings.faults.file
+        names += ["pb2002"] * bool(settings.boundaries or self._takes_plates_from_pb2002)
+        return [name for name in names if name in DATASETS]
 
     @cached_property
     def assembled(self) -> Assembled:

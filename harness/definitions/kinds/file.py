@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import AfterValidator, Field
 
@@ -19,6 +19,8 @@ from harness.models.request import Model
 
 
 class FileSettings(ModelSettings):
+    ready_made: ClassVar[bool] = True
+
     path: str
     years: float | None = Field(None, gt=0)
     latitude_first: bool | None = None

@@ -76,11 +76,7 @@ class HybridSettings(ActivitySettings):
 def _component(name: str, inputs: Inputs) -> Component:
     model = inputs.model(name)
     named = inputs.components[-1]
-    undated = any(
-        part.settings.kind in ("file", "files") and part.inputs_date is None
-        for part in named.with_components()
-    )
-    return Component(named.name, model, named.inputs_date, undated)
+    return Component(named.name, model, named.inputs_date, bool(named.undated))
 
 
 SETTINGS = HybridSettings

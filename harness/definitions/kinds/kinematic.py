@@ -44,6 +44,8 @@ class KinematicSettings(ShiftSettings):
         path = definition_path(self.inversion, inputs.workspace, inputs.locate)
         inversion = Inversion.read(inputs.file(path.resolve()), inputs.workspace)
         inputs.used += [replace(file, role=inputs.role) for file in inversion.inputs]
+        for name in inversion.datasets:
+            inputs.date_by(name)
         outcome, crust_at = run_inversion(inversion, self.cross_validate), self._crust_at(inputs)
         # Through the files, so that this is the model that a user would make from them.
         with TemporaryDirectory() as folder:

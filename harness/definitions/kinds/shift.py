@@ -31,9 +31,11 @@ from harness.tectonics.deformation.formats.fault_files import (
 )
 from harness.tectonics.deformation.formats.published_continua import load_gsrm, load_ucerf3_moment
 from harness.tectonics.plates.pb2002 import load_pb2002
+from harness.times import parse_time
 from harness.workspace.settings import OneOrMore, Settings
 
 Share = Annotated[float, Field(gt=0, le=1)]
+_PUBLISHED_DATA_UNTIL = parse_time("2002-10-01")  # the earthquakes of Bird & Kagan (2004)
 
 
 class ShareSettings(Settings):
@@ -96,8 +98,7 @@ class ShiftSettings(ModelSettings):
         table = None if self.calibration == "published" else inputs.file(self.calibration)
         if self.plates:
             inputs.dataset(self.plates)
-        if table:
-            inputs.dates.append(calibration_date(table))
+        inputs.dates.append(calibration_date(table) if table else _PUBLISHED_DATA_UNTIL)
         return Shift(
             faults=[f for name in self.faults for f in self._faults(name, inputs, crust_at)],
             trenches=[trench.build() for trench in self.trenches],

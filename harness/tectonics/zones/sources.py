@@ -8,15 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from harness.datasets.locations import bundled_root
+from harness.datasets.registry import DATASETS
 from harness.errors import InputError, unknown_name
 from harness.files import PathLike
 from harness.geometry.polygons import read_polygons
 from harness.tectonics.grids.grd import read_grd, write_grd
 from harness.tectonics.grids.node_grid import NodeGrid
-from harness.tectonics.zones.grid import pb2002_zone_grid
+from harness.tectonics.zones.grid import ZONE_DATASETS, pb2002_zone_grid
 from harness.tectonics.zones.partition import FIVE_ZONES, OTHER, GridZones, PolygonZones, Zones
 
 _GRD_NAME = re.compile(r"\.grd(\.gz)?$", re.IGNORECASE)
+_USGS_DATE = "2012-12-31"
 
 
 def load_zones(name_or_path: PathLike, resolve: Callable[[PathLike], Path] = Path) -> Zones:
@@ -35,6 +37,13 @@ def load_zones(name_or_path: PathLike, resolve: Callable[[PathLike], Path] = Pat
     if _GRD_NAME.search(text):
         return _grd_zones(resolve(text))
     raise unknown_name("zones", text, ["pb2002", "usgs", "FILE.geojson", "FILE.grd"])
+
+
+def zone_dates(name: str) -> list[str]:
+    """The dates of the data behind named zones. A user's file has none."""
+    if name.lower() == "pb2002":
+        return [date for dataset in ZONE_DATASETS if (date := DATASETS[dataset].dated)]
+    return [_USGS_DATE] if name.lower() == "usgs" else []
 
 
 def write_zones(zones: Zones, path: PathLike) -> None:
