@@ -35,7 +35,8 @@ def print_results(results: Record) -> None:
     if any(fit["at_bound"] for fit in fits):
         print("* at a bound of the search")
     if free:
-        _table("nominal 95% profile", fits, free, lambda fit, n: _range(fit["intervals"][n]))
+        how = "/".join(sorted({fit["interval_method"] for fit in fits}))
+        _table(f"nominal 95% {how}", fits, free, lambda fit, n: _range(fit["intervals"][n]))
     if free and (drawn := [fit for fit in fits if "bootstrap" in fit]):
         ranges = {fit["zone"]: fit["bootstrap"]["intervals"] for fit in drawn}
         _table("nominal 95% bootstrap", drawn, free, lambda fit, n: _range(ranges[fit["zone"]][n]))

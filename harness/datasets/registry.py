@@ -21,6 +21,7 @@ class Dataset:
 
 _GCMT = "Global CMT Project (Dziewonski et al. 1981; Ekström et al. 2012)"
 GCMT_ADDRESS = "https://www.ldeo.columbia.edu/~gcmt/projects/CMT/catalog/"
+NPP_ADDRESS = "https://github.com/ss15859/EarthquakeNPP"
 COMCAT_ADDRESS = "https://earthquake.usgs.gov/fdsnws/event/1/"
 
 _ALL = (
@@ -102,6 +103,21 @@ _ALL = (
         "http://horus.bo.ingv.it/",
         is_catalog=True,
         by_hand="download the catalog there, and take its table of events from the archive",
+    ),
+    Dataset(
+        "npp-comcat",
+        "EarthquakeNPP's ComCat_25: California, M 2.5 and above, 1971 to January 2020",
+        "Stockman, Lawson & Werner, from the US Geological Survey's ComCat",
+        NPP_ADDRESS,
+        is_catalog=True,
+        by_hand="take Datasets/ComCat/ComCat_catalog.csv from there",
+    ),
+    Dataset(
+        "npp-sanjac",
+        "EarthquakeNPP's SanJac_10: the San Jacinto fault zone, M 1 and above, 2008-2017",
+        "Stockman, Lawson & Werner, from the QTM catalog (Ross et al. 2019; SCEDC)",
+        NPP_ADDRESS,
+        is_catalog=True,
     ),
     Dataset(
         "cpti04",

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from harness.arrays import Bools, Floats, Ints, digest, frozen
 from harness.errors import InputError
 from harness.geometry.bins import EDGE_TOLERANCE, bin_index, regular_edges
-from harness.geometry.sphere import EARTH_RADIUS_KM, wrap_longitude
+from harness.geometry.sphere import EARTH_RADIUS_KM, KM_PER_DEGREE, wrap_longitude
 
 if TYPE_CHECKING:
     from shapely import Geometry
@@ -176,6 +176,16 @@ class Region:
         east = easts[first - 1] + (360 if first else 0)
         return float(wests[first]), float(east), south, north
 
+    def surroundings(self, reach_km: float) -> "Region":
+        """One cell: the box around the region, widened by `reach_km`."""
+        west, east, south, north = self.extent
+        margin = reach_km / KM_PER_DEGREE
+        south, north = max(south - margin, -90), min(north + margin, 90)
+        margin /= np.cos(np.radians(max(-south, north)))
+        whole = east - west + 2 * margin >= 360
+        west, east = (-180, 180) if whole else (west - margin, east + margin)
+        return Region.box(west, east, south, north, cell=360)
+
     def _reach(self) -> tuple[Ints, float, float]:
         """The columns that hold a cell, and the southern and northern limits."""
         column, row = self.columns_and_rows()
@@ -298,6 +308,16 @@ class MixedRegion(Region):
     def subset(self, keep: Bools, name: str | None = None) -> Region:
         name = self.name if name is None else name
         return Region.from_bounds(*self.bounds(np.flatnonzero(keep)), name)[0]
+
+    def surroundings(self, reach_km: float) -> "Region":
+        """One cell: the box around the region, widened by `reach_km`."""
+        west, east, south, north = self.extent
+        margin = reach_km / KM_PER_DEGREE
+        south, north = max(south - margin, -90), min(north + margin, 90)
+        margin /= np.cos(np.radians(max(-south, north)))
+        whole = east - west + 2 * margin >= 360
+        west, east = (-180, 180) if whole else (west - margin, east + margin)
+        return Region.box(west, east, south, north, cell=360)
 
     def _reach(self) -> tuple[Ints, float, float]:
         _, _, south, north = self.bounds()

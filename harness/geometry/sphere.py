@@ -47,6 +47,12 @@ def heading(points: Floats, azimuth: ArrayLike) -> Floats:
     return east * np.sin(angle) + north * np.cos(angle)
 
 
+def displaced(points: Floats, chord_km: Floats, azimuth: Floats) -> tuple[Floats, Floats]:
+    """Longitudes and latitudes at a chord's distance from unit vectors."""
+    angle = 2 * np.arcsin(np.minimum(chord_km / (2 * EARTH_RADIUS_KM), 1))[..., None]
+    return longitude_latitude(points * np.cos(angle) + heading(points, azimuth) * np.sin(angle))
+
+
 def normalised(vectors: Floats) -> Floats:
     """Vectors scaled to length 1."""
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)

@@ -5,8 +5,8 @@ import sys
 import numpy as np
 
 from harness.cli.output import print_table
+from harness.models.branching.estimation.sample import Method
 from harness.models.branching.fitting import fit_branching
-from harness.models.branching.sample import Method
 from harness.models.branching.uncertainty import profile_intervals
 from harness.randomness import generator_for
 from tests.plain_branching import BOX, TRUE_VALUES, WINDOW, simulated

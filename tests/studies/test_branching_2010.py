@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from harness.geometry.sphere import EARTH_RADIUS_KM, unit_vectors
-from harness.models.branching.fitting import fit_branching
-from harness.models.branching.sample import Method, Sample
+from harness.models.branching.estimation.sample import Method, Sample
+from harness.models.branching.fitting import fit_branching, kernel_for
 from harness.studies.papers.branching_2010 import readings
 from harness.studies.papers.branching_2010.comparison import corrected, rows_of, toward, values_of
 from harness.studies.papers.branching_2010.published import PDE_TABLES, TABLE_2, TOLERANCES
@@ -62,7 +62,8 @@ def test_each_reading_equals_its_plain_formula(reading, level_until, last, ends)
     # Squeezed in time, so that many events fall in a coda.
     events = replace(events, time=WINDOW.start + (events.time - WINDOW.start) // 20)
     method = Method("hold", background=lambda lon, lat: np.full(len(lon), 1e-6))
-    likelihood = reading(Sample.select(events, WINDOW, 5, method=method))
+    sample = Sample.select(events, WINDOW, 5, method=method)
+    likelihood = reading(sample, kernel_for(sample))
     days, span = (events.time - WINDOW.start) / DAY, likelihood.sample.days
     points = unit_vectors(events.longitude, events.latitude) * EARTH_RADIUS_KM
     apart2 = ((points[:, None] - points) ** 2).sum(axis=2)
@@ -80,6 +81,7 @@ def test_each_reading_equals_its_plain_formula(reading, level_until, last, ends)
         return np.log(share + rate * span / count / 1e-6).sum() + (1 - share) * count - offspring
 
     values = {"independent_fraction": 0.7, **TRUE_VALUES}
+    likelihood.choose_pairs(values, kept=10**12)
     found = likelihood(values)
     assert found.value == pytest.approx(plain(values), rel=1e-6)
     slopes = [

@@ -1,1 +1,1 @@
-"""The branching model of Kagan, Bird & Jackson (2010): its fit, simulator and forecasts."""
+"""Branching models: one engine that fits, scores, grids and simulates a choice of kernels."""

@@ -1,4 +1,4 @@
-"""The branching model as a forecast: a long-term model's independent events, and all offspring."""
+"""A branching model as a forecast: independent events, and all generations of offspring."""
 
 from dataclasses import dataclass, field, replace
 
@@ -7,27 +7,31 @@ import numpy as np
 from harness.arrays import Floats
 from harness.catalogs.catalog import Catalog
 from harness.forecasts.forecast import Forecast
-from harness.models.branching.expectation import Expectation, Memory
+from harness.models.branching.broods import Broods, days_of
+from harness.models.branching.grid.expectation import Expectation, Memory
 from harness.models.branching.learning import (
     MIN_INDEPENDENT_SHARE,
     ProcessRule,
+    fitted_background,
     independent_shares,
     parents_among,
 )
-from harness.models.branching.process import Process
+from harness.models.branching.process import Ancestry, Process
 from harness.models.branching.simulation import CellBackground, Simulations, simulate
 from harness.models.request import Model, Request
-from harness.times import DAY, Window
+from harness.times import DAY, Window, short_time
 
 _HIGHEST_RATIO = 0.95
 _REPEATS_BEFORE_MEMORY = 4  # months are never this many times the same length
-_MEMORY_CELLS, _RECENT_PARENTS = 1_100_000, 100
+_MEMORY_CELLS = 2_000_000
+_LARGE_CODA_DAYS, _LONGEST_CODA_DAYS = 1 / 32, 10.0  # the first is that of magnitude 5.9
+_UNROUNDED_SHARE = 0.02  # kept for bins that hold no value of the catalog's grid
 
 
 @dataclass(frozen=True)
 class Branching:
-    background: Model
-    """A long-term model of all events, aftershocks included."""
+    background: Model | None
+    """A long-term model of all events, aftershocks included. None takes the fit's own."""
     rule: ProcessRule = field(default_factory=ProcessRule)
 
     def forecast(self, request: Request) -> Forecast:
@@ -44,6 +48,7 @@ class _Length:
     expectation: Expectation
     background_descendants: Floats
     warnings: tuple[str, ...]
+    memory: Memory
     repeats: int = 0
 
 
@@ -51,101 +56,136 @@ class BranchingUpdater:
     """The model as fitted when a window opens, and the parents known since."""
 
     def __init__(self, model: Branching, request: Request) -> None:
-        self._request, self._learned = request, model.rule.learn(request)
-        process, long_term = self._learned.process, model.background.forecast(request)
+        self._request, self.learned = request, model.rule.learn(request)
+        process = self.process
+        self._ancestry = Ancestry(process, parents_among(request.history, process, request))
         self._zone_of_cell = process.locate(*request.region.centres)
-        shares = independent_shares(process, request, self._zone_of_cell)
-        self._independent = replace(
-            long_term, spatial=long_term.spatial * shares[self._zone_of_cell, None]
+        self._edges = self.learned.rounding.threshold(request.magnitudes.edges)
+        self.details = {"kernel": model.rule.kernel, **self.learned.details}
+        self.warnings = self.learned.warnings
+        offspring = self._offspring_sizes()
+        if model.background is None:
+            assert self.learned.fits is not None
+            per_day = fitted_background(self.learned.fits, process, request, self._zone_of_cell)
+            self.details["independent_a_day"] = float(per_day.sum())
+            counts = per_day[:, None] * _days(request.window)
+            self._independent = request.answer(counts, offspring[None])
+        else:
+            self._independent = self._share_of(model.background.forecast(request))
+        self._spectra = np.vstack([self._independent.spectra, offspring])
+        self._terms = _terms(self._independent)
+        self._length: _Length | None = None
+
+    @property
+    def process(self) -> Process:
+        return self.learned.process
+
+    @property
+    def broods(self) -> Broods:
+        """Of all parents so far."""
+        return self._ancestry.broods
+
+    def observe(self, events: Catalog) -> None:
+        self._ancestry.add(parents_among(events, self.process, self._request))
+
+    def forecast(self, interval: Window) -> Forecast:
+        length, start = self._length_of(interval), float(days_of(interval.start))
+        length.repeats += 1
+        if length.repeats >= _REPEATS_BEFORE_MEMORY and len(self._zone_of_cell) <= _MEMORY_CELLS:
+            of_parents = length.memory.recall(self.broods, start)
+        else:
+            of_parents = length.expectation.of_broods(self.broods, start)
+        independent = self._independent
+        spatial = np.empty((len(of_parents), len(self._spectra)))
+        np.multiply(independent.spatial, self._part(interval), out=spatial[:, :-1])
+        spatial[:, -1] = length.background_descendants + of_parents
+        warnings = *self.warnings, *length.warnings, *self._coda_warnings(interval)
+        return self._request.answer(
+            spatial,
+            self._spectra,
+            terms=self._terms,
+            details=self.details,
+            warnings=tuple(dict.fromkeys(warnings)),
+        ).masked(independent.tested)
+
+    def simulate(self, interval: Window, runs: int, rng: np.random.Generator) -> Simulations:
+        """Catalogs whose mean is `forecast`, with the events that fall outside its bins too."""
+        process, lowest = self._length_of(interval).expectation.process, float(self._edges[0])
+        background = self.background(interval)
+        made = simulate(process, interval, rng, background, self.broods, runs, down_to=lowest)
+        # Where a bin's edge is a value of the catalog's grid, the bin starts half a step lower.
+        sizes, edges = made.events.magnitude, self._request.magnitudes.edges
+        reported = sizes + np.interp(sizes, self._edges, edges - self._edges)
+        return replace(made, events=replace(made.events, magnitude=reported))
+
+    def background(self, interval: Window) -> CellBackground:
+        """The independent events above the process's threshold."""
+        counts = self._independent.scaled(self._part(interval))
+        return CellBackground.of(counts, self.process, float(self._edges[0]))
+
+    def _offspring_sizes(self) -> Floats:
+        """Events in each bin, as they will be reported, for each one above the threshold."""
+        reported, smooth = (
+            -np.diff(self.process.law.survival(edges, self.process.min_magnitude), append=0)
+            for edges in (self._edges, self._request.magnitudes.edges)
         )
-        offspring = process.law.bin_counts(request.magnitudes, process.min_magnitude)
-        self._spectra = np.vstack([long_term.spectra, offspring])
-        self._terms = _terms(long_term)
-        self.details = self._learned.details | {
+        if (reported > 1e-6 * smooth).all():
+            return reported
+        return (1 - _UNROUNDED_SHARE) * reported.clip(0) + _UNROUNDED_SHARE * smooth
+
+    def _share_of(self, long_term: Forecast) -> Forecast:
+        """A long-term forecast less its aftershocks, which come back as offspring."""
+        process, zone = self.process, self._zone_of_cell
+        shares = independent_shares(process, self.broods, self._request, zone)
+        self.details |= {
             "independent_share": dict(zip(process.parameters, shares.tolist(), strict=True)),
             "background": dict(long_term.details),
         }
-        self.warnings = self._learned.warnings + long_term.warnings
+        self.warnings += long_term.warnings
         if shares.min() <= MIN_INDEPENDENT_SHARE:
             self.warnings += (
                 "The parameters expect nearly as many offspring as the history has events, or "
                 f"more. The background is kept at {MIN_INDEPENDENT_SHARE:.0%} of the long-term "
                 "rate, and the forecast may be too high.",
             )
-        self._recent = parents_among(request.history, process, request)
-        self._absorbed: list[Catalog] = []
-        self._memory: Memory | None = None
-        self._length: _Length | None = None
-
-    @property
-    def process(self) -> Process:
-        return self._learned.process
-
-    def observe(self, events: Catalog) -> None:
-        new = parents_among(events, self.process, self._request)
-        if len(new):
-            self._recent = Catalog.merge([self._recent, new])
-
-    def forecast(self, interval: Window) -> Forecast:
-        length = self._length_of(interval)
-        triggered = length.background_descendants + self._of_parents(length, interval.start)
-        independent = self._independent
-        spatial = np.empty((len(triggered), len(self._spectra)))
-        np.multiply(independent.spatial, self._part(interval), out=spatial[:, :-1])
-        spatial[:, -1] = triggered
-        return self._request.answer(
-            spatial,
-            self._spectra,
-            terms=self._terms,
-            details=self.details,
-            warnings=self.warnings + length.warnings,
-        ).masked(independent.tested)
-
-    def simulate(self, interval: Window, runs: int, rng: np.random.Generator) -> Simulations:
-        """Catalogs whose mean is `forecast`, with the events that fall outside its bins too."""
-        history = Catalog.merge([*self._absorbed, self._recent])
-        process, background = self.process, self._background(interval)
-        lowest = self._request.magnitudes.minimum
-        return simulate(process, interval, rng, background, history, runs, down_to=lowest)
+        return replace(long_term, spatial=long_term.spatial * shares[zone, None])
 
     def _part(self, interval: Window) -> float:
-        window = self._request.window
-        return float((interval.end - interval.start) / (window.end - window.start))
-
-    def _background(self, interval: Window) -> CellBackground:
-        return CellBackground.of(self._independent.scaled(self._part(interval)), self.process)
+        return _days(interval) / _days(self._request.window)
 
     def _length_of(self, interval: Window) -> _Length:
-        days = float((interval.end - interval.start) / DAY)
+        days = _days(interval)
         if self._length is None or self._length.expectation.days != days:
-            process, given = self.process, self._learned.source == "given"
-            process, warnings = (process, ()) if given else _subcritical(process, days)
+            process, given = self.process, self.learned.source == "given"
+            process, warnings = (process, ()) if given else subcritical(process, days)
             expectation = Expectation(process, self._request.region, days)
-            counts = self._background(interval).counts
+            counts = self.background(interval).counts
             descendants = expectation.of_background(counts, self._zone_of_cell)
-            self._length = _Length(expectation, descendants, warnings)
-            self._recent = Catalog.merge([*self._absorbed, self._recent])
-            self._absorbed, self._memory = [], None
-        self._length.repeats += 1
+            memory = Memory(expectation, float(days_of(self._request.window.end)) - days)
+            self._length = _Length(expectation, descendants, warnings, memory)
         return self._length
 
-    def _of_parents(self, length: _Length, start: np.datetime64) -> Floats:
-        """Over many equal intervals, old parents move to a memory that is cheap to ask."""
-        expectation = length.expectation
-        worthwhile = (
-            length.repeats >= _REPEATS_BEFORE_MEMORY and len(self._recent) > _RECENT_PARENTS
+    def _coda_warnings(self, interval: Window) -> tuple[str, ...]:
+        start = days_of(interval.start)
+        first = np.searchsorted(self.broods.day, start - _LONGEST_CODA_DAYS)
+        recent = self.broods.take(slice(first, None))
+        onset = recent.delays.onset
+        left = (recent.day + onset - start) * (onset > _LARGE_CODA_DAYS)
+        if left.max(initial=0) <= 0:
+            return ()
+        if self._part(interval) < 1:
+            when, until = "Some updates open", "until the coda ends"
+        else:
+            end = interval.start + round(left.max() * 1440) * np.timedelta64(1, "m")
+            when, until = "The forecast opens", f"before {short_time(end)}"
+        return (
+            f"{when} inside the coda of a large event, which has no offspring {until} in the 2010 "
+            "model. The rates near it are far too low. Use short-term or etas.",
         )
-        if worthwhile and len(expectation.region) <= _MEMORY_CELLS:
-            if self._memory is None:
-                longest = float((self._request.window.end - self._recent.time[0]) / DAY)
-                self._memory = Memory(expectation, start, longest)
-            old = self._memory.can_hold(self._recent, start)
-            if old.sum() > _RECENT_PARENTS:
-                self._absorbed.append(self._recent.take(old))
-                self._memory.add(self._absorbed[-1], start)
-                self._recent = self._recent.take(~old)
-        triggered = expectation.of_parents(self._recent, start)
-        return triggered if self._memory is None else triggered + self._memory.recall(start)
+
+
+def _days(window: Window) -> float:
+    return float((window.end - window.start) / DAY)
 
 
 def _terms(long_term: Forecast) -> tuple[str, ...]:
@@ -155,19 +195,14 @@ def _terms(long_term: Forecast) -> tuple[str, ...]:
     return (*named, "triggered") if named else ()
 
 
-def _subcritical(process: Process, days: float) -> tuple[Process, tuple[str, ...]]:
-    """The process with mu lowered in any zone where `days` would bring it near explosion."""
-    lowered, warnings = {}, []
-    for zone, own in process.parameters.items():
-        ratio = process.branching_ratio(own, days)
-        lowered[zone] = own
-        if ratio > _HIGHEST_RATIO:
-            lowered[zone] = replace(own, mu=own.mu * _HIGHEST_RATIO / ratio)
-            warnings.append(
-                f"With the parameters of {zone!r}, an event has {ratio:.3g} direct offspring "
-                f"within {days:,.4g} days, and at 1 the process explodes. mu is lowered to give "
-                f"{_HIGHEST_RATIO}; do not trust the number of events."
-            )
-    if process.zones is None:
-        return replace(process, common=lowered.popitem()[1]), tuple(warnings)
-    return replace(process, by_zone=lowered), tuple(warnings)
+def subcritical(process: Process, days: float) -> tuple[Process, tuple[str, ...]]:
+    """The process, weakened in any zone where `days` would bring it near explosion."""
+    ratios = {zone: process.branching_ratio(own, days) for zone, own in process.parameters.items()}
+    ratios = {zone: ratio for zone, ratio in ratios.items() if ratio > _HIGHEST_RATIO}
+    warnings = tuple(
+        f"With the parameters of {zone!r}, an event has {ratio:.3g} direct offspring within "
+        f"{days:,.4g} days, and at 1 the process explodes. Future events are given "
+        f"{_HIGHEST_RATIO}; do not trust the number of events."
+        for zone, ratio in ratios.items()
+    )
+    return process.weakened({z: _HIGHEST_RATIO / ratio for z, ratio in ratios.items()}), warnings

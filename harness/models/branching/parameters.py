@@ -1,4 +1,4 @@
-"""The branching model's parameters, and what they say of an event's offspring.
+"""The parameters of the 2010 paper's kernel, and what they say of an event's offspring.
 
 An event of moment M has on average mu (M / Mt)^(a / 1.5) direct offspring above the threshold Mt.
 They follow its coda with delays of density theta tM^theta t^(-1 - theta), and lie around it as a
@@ -6,14 +6,18 @@ Gaussian of width sigma (Kagan, Bird & Jackson 2010, equations 6 to 12).
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from harness.arrays import Floats
+from harness.catalogs.catalog import Catalog
 from harness.errors import InputError
 from harness.magnitudes.moment import moment_nm
+from harness.models.branching.broods import Broods, Delays, Scatter, days_of, places_km
 
 MAGNITUDE_CONSTANT = 9.0
 """The paper's C, under which the reference moment is magnitude 4."""
@@ -91,6 +95,26 @@ class Parameters:
         if self.epsilon_depth_km is None:
             raise InputError("these branching parameters have no depth term.")
         return np.hypot(self.epsilon_depth_km, self._focal_km(magnitude))
+
+    def unborn(self, magnitude: Floats) -> tuple[Delays, Scatter]:
+        coda = self.coda_days(magnitude)
+        amplitude = self.productivity(magnitude) * self.theta * coda**self.theta
+        down = 0.0 if self.epsilon_depth_km is None else self.depth_sigma_km(magnitude) ** 2
+        delays = Delays(amplitude, 0.0, 1 + self.theta, onset=coda)
+        return delays, Scatter(self.sigma_km(magnitude) ** 2, depth_variance=down)
+
+    def broods(self, events: Catalog) -> Broods:
+        columns = np.arange(len(events)), days_of(events.time), places_km(events)
+        return Broods(*columns, *self.unborn(events.magnitude), depth_km=events.depth_km)
+
+    def follower(self) -> Callable[[Catalog], Broods]:
+        return self.broods
+
+    def weakened(self, factor: float) -> "Parameters":
+        return replace(self, mu=self.mu * factor)
+
+    def record(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("mu", "a", "theta", "s_r_km", "epsilon_km")}
 
     def at_threshold(self, min_magnitude: float, b_value: float) -> "Parameters":
         """The same triggering, counting the offspring above another threshold."""

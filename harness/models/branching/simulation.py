@@ -1,7 +1,7 @@
 """Random catalogs of the branching process, drawn a generation at a time for all runs at once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -13,10 +13,10 @@ from harness.errors import InputError
 from harness.forecasts.forecast import Forecast
 from harness.geometry.bins import EDGE_TOLERANCE
 from harness.geometry.region import Region
-from harness.geometry.sphere import EARTH_RADIUS_KM, heading, longitude_latitude, unit_vectors
-from harness.magnitudes.tapered import TaperedLaw
-from harness.models.branching.parameters import Parameters
-from harness.models.branching.process import Process
+from harness.geometry.sphere import EARTH_RADIUS_KM, displaced, unit_vectors
+from harness.models.branching.broods import Broods, days_of
+from harness.models.branching.process import Ancestry, Process
+from harness.models.branching.sizes import draw_magnitudes
 from harness.times import DAY, Window
 
 MAX_EVENTS = 5_000_000
@@ -45,9 +45,10 @@ class CellBackground:
     depth_km: tuple[float, float] = (0.0, 30.0)
 
     @classmethod
-    def of(cls, forecast: Forecast, process: Process) -> "CellBackground":
-        """A forecast of independent events, carried to the threshold by the process's law."""
-        share = process.law.survival(forecast.magnitudes.minimum, process.min_magnitude)
+    def of(cls, forecast: Forecast, process: Process, lowest: float) -> "CellBackground":
+        """A forecast of independent events from the unrounded magnitude `lowest`, carried to the
+        threshold by the process's law."""
+        share = process.law.survival(lowest, process.min_magnitude)
         return cls(forecast.region, forecast.by_cell / share, forecast.depth_km)
 
     @property
@@ -80,7 +81,8 @@ class PointBackground:
             np.broadcast_to(np.asarray(values, dtype=float), len(self.longitude))[picked]
             for values in (self.width_km, self.depth_km)
         )
-        return *_scatter(self.longitude[picked], self.latitude[picked], width, rng), depth
+        points = unit_vectors(self.longitude[picked], self.latitude[picked])
+        return *displaced(points, rng.rayleigh(width), rng.uniform(0, 360, count)), depth
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,12 +117,13 @@ def simulate(
     window: Window,
     rng: np.random.Generator,
     background: Background | None = None,
-    history: Catalog | None = None,
+    history: Catalog | Broods | None = None,
     runs: int = 1,
     max_events: int = MAX_EVENTS,
     down_to: float = np.inf,
 ) -> Simulations:
-    """Independent runs over `window`. Of `history`, the events before it that can breed are used.
+    """Independent runs over `window`. Of `history`, the events before it that can breed are used;
+    their broods may be given in their place.
 
     Offspring may leave the background's region, and breed there. Without a depth term they keep
     their parent's depth. If `down_to` is below the threshold, events as small as that come too,
@@ -134,11 +137,10 @@ def simulate(
     generations = [draws.independent(background)]
     newest = draws.offspring(generations[0])
     if history is not None:
-        past = history.select(end=window.start)
-        ages = (past.time - window.start) / DAY
-        columns = past.longitude, past.latitude, past.depth_km, past.magnitude
-        parents = _Events(np.zeros(len(past), dtype=np.int64), ages, *columns)
-        newest = _joined([newest, draws.offspring(parents, in_every_run=True)])
+        if isinstance(history, Catalog):
+            history = Ancestry(process, history.select(end=window.start)).broods
+        past = replace(history, day=history.day - days_of(window.start))
+        newest = _joined([newest, draws.of_broods(past, None)])
     while len(newest.run):
         generations.append(newest)
         newest = draws.offspring(newest)
@@ -170,32 +172,38 @@ class _Draws:
         run, days = self.rng.integers(self.runs, size=count), self.rng.random(count) * self.days
         return _Events(run, days, *background.place(count, self.rng), self._magnitudes(count))
 
-    def offspring(self, parents: _Events, in_every_run: bool = False) -> _Events:
+    def offspring(self, parents: _Events) -> _Events:
         least = self.process.min_magnitude - EDGE_TOLERANCE
-        parents = parents.take(np.flatnonzero(parents.magnitude >= least))
-        groups = self.process.groups(parents.longitude, parents.latitude)
-        return _joined(
-            [self._brood(own, parents.take(members), in_every_run) for own, members in groups]
-        )
+        parents, made = parents.take(np.flatnonzero(parents.magnitude >= least)), []
+        for own, members in self.process.groups(parents.longitude, parents.latitude):
+            some = parents.take(members)
+            centres = unit_vectors(some.longitude, some.latitude) * EARTH_RADIUS_KM
+            laws = own.unborn(some.magnitude)
+            broods = Broods(members, some.days, centres, *laws, depth_km=some.depth_km)
+            made.append(self.of_broods(broods, some.run))
+        return _joined(made)
 
-    def _brood(self, parameters: Parameters, parents: _Events, in_every_run: bool) -> _Events:
-        opening = parameters.survival(parents.magnitude, -parents.days)
-        closing = parameters.survival(parents.magnitude, self.days - parents.days)
-        expected = parameters.productivity(parents.magnitude) * (opening - closing)
-        counts = self._counts(expected * self.runs if in_every_run else expected)
+    def of_broods(self, broods: Broods, run: Ints | None) -> _Events:
+        """Their days count from the window's start. With no `run`, each breeds in every run."""
+        start, end, rng = np.maximum(-broods.day, 0), self.days - broods.day, self.rng
+        delays = broods.delays
+        # Offspring are drawn as if the taper stayed as it is at the start, and then thinned.
+        expected = delays.untapered(start, end) * np.exp(-delays.decay * start)
+        counts = self._counts(expected * self.runs if run is None else expected)
         index = np.repeat(np.arange(len(counts)), counts)
-        parent, rng = parents.take(index), self.rng
-        left = rng.uniform(closing[index], opening[index])
-        delay = parameters.coda_days(parent.magnitude) * left ** (-1 / parameters.theta)
-        depth = parent.depth_km
-        if parameters.epsilon_depth_km is not None:
-            depth = rng.normal(depth, parameters.depth_sigma_km(parent.magnitude))
+        delays = delays.take(index)
+        delay = delays.quantile(start[index], end[index], rng.random(len(index)))
+        chord_km = broods.scatter.take(index).draw_km(rng)
+        kept = rng.exponential(size=len(index)) > delays.decay * (delay - start[index])
+        kept &= chord_km < 2 * EARTH_RADIUS_KM
+        index, own = index[kept], broods.take(index[kept])
+        self.drawn -= len(kept) - len(index)
+        depth = own.depth_km + np.sqrt(own.scatter.depth_variance) * rng.normal(size=len(index))
+        points = own.centre_km / EARTH_RADIUS_KM
         return _Events(
-            rng.integers(self.runs, size=len(index)) if in_every_run else parent.run,
-            np.clip(parent.days + delay, 0, self.days),
-            *_scatter(
-                parent.longitude, parent.latitude, parameters.sigma_km(parent.magnitude), rng
-            ),
+            rng.integers(self.runs, size=len(index)) if run is None else run[index],
+            np.clip(own.day + delay[kept], 0, self.days),
+            *displaced(points, chord_km[kept], rng.uniform(0, 360, len(index))),
             depth,
             self._magnitudes(len(index)),
         )
@@ -214,25 +222,6 @@ class _Draws:
 
     def _magnitudes(self, count: int) -> Floats:
         return draw_magnitudes(self.process.law, self.lowest, count, self.rng)
-
-
-def draw_magnitudes(
-    law: TaperedLaw, threshold: float, count: int, rng: np.random.Generator
-) -> Floats:
-    """The tapered law is that of the smaller of a Pareto moment and an exponential one."""
-    pareto = rng.exponential(size=count) / (law.beta * np.log(10))
-    corner = 10 ** (1.5 * (law.corner_magnitude - threshold))
-    return threshold + np.minimum(pareto, np.log10(1 + corner * rng.exponential(size=count))) / 1.5
-
-
-def _scatter(
-    longitude: Floats, latitude: Floats, sigma_km: Floats, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """Each point moved along a great circle, by a Gaussian of its own width."""
-    points = unit_vectors(longitude, latitude)
-    angle = (rng.rayleigh(sigma_km) / EARTH_RADIUS_KM)[:, None]
-    toward = heading(points, rng.uniform(0, 360, len(points)))
-    return longitude_latitude(points * np.cos(angle) + toward * np.sin(angle))
 
 
 def _no_events() -> _Events:

@@ -7,8 +7,8 @@ from scipy.special import chdtri
 
 from harness.arrays import Floats
 from harness.errors import InputError
+from harness.models.branching.estimation.search import Peak, Scale, maximise
 from harness.models.branching.fitting import Fit
-from harness.models.branching.search import Peak, Scale, maximise
 from harness.progress import announce, tracked
 
 INTERVAL_DROP, REGION_DROP = (float(chdtri(freedom, 0.05)) / 2 for freedom in (1, 2))
@@ -16,6 +16,7 @@ INTERVAL_DROP, REGION_DROP = (float(chdtri(freedom, 0.05)) / 2 for freedom in (1
 
 _PROFILE_NATS = 0.005
 _ROOT_TOLERANCE, _ROOT_STEPS = 0.03, 25  # in standard errors; one more Newton step follows
+_PROFILED_EVENTS = {"2010": 200_000, "etas": 10_000, "short-term": 0}
 _MAP_POINTS, _MAP_WIDENING = 13, 1.7
 
 Intervals = dict[str, tuple[float, float]]
@@ -32,12 +33,28 @@ class ConfidenceMap:
 
 
 def profile_intervals(fit: Fit) -> Intervals:
-    """The 95% interval of every parameter. It stops at a bound; a fixed one's has no width."""
+    """The 95% interval of every parameter. It stops at a bound; a fixed one's has no width.
+
+    Where a fit is large, its peak is all but a parabola, and the curvature gives the intervals.
+    """
     intervals = {name: (value, value) for name, value in fit.peak.values.items()}
+    if not is_profiled(fit):
+        return intervals | _parabolic_intervals(fit)
     for name in fit.free:
         announce(f"Profiling {name} of {fit.zone}")
         intervals[name] = profile_interval(fit, name)
     return intervals
+
+
+def is_profiled(fit: Fit) -> bool:
+    return len(fit.independence) < _PROFILED_EVENTS[fit.sample.method.kernel]
+
+
+def _parabolic_intervals(fit: Fit) -> Intervals:
+    scale = Scale(fit.likelihood, fit.free)
+    reach = np.sqrt(2 * INTERVAL_DROP * np.diag(np.linalg.inv(scale.information(fit.peak))))
+    low, high = (scale.values(scale.point(fit.peak.values) + side * reach) for side in (-1, 1))
+    return {name: (low[name], high[name]) for name in fit.free}
 
 
 def profile_interval(fit: Fit, name: str) -> tuple[float, float]:
@@ -58,7 +75,7 @@ def confidence_map(task: tuple[Fit, tuple[str, str]]) -> ConfidenceMap:
         peak = fit.peak
         for column in range(len(x)):
             peak = _best_given(fit, peak, {names[0]: x[column], names[1]: y[row]})
-            drop[row, column] = fit.log_likelihood_ratio - peak.evaluation.value
+            drop[row, column] = fit.peak.evaluation.value - peak.evaluation.value
     return ConfidenceMap(names, (fit.peak.values[names[0]], fit.peak.values[names[1]]), x, y, drop)
 
 
@@ -103,7 +120,7 @@ def _limit(fit: Fit, name: str, direction: int) -> float:
     for _ in range(_ROOT_STEPS if room > 0 else 0):
         step = min(step, room)
         peak = _best_given(fit, near, scale.values(origin + direction * step))
-        root = np.sqrt(2 * max(fit.log_likelihood_ratio - peak.evaluation.value, 0))
+        root = np.sqrt(2 * max(fit.peak.evaluation.value - peak.evaluation.value, 0))
         if root < goal and step == room:
             break
         if root < goal:

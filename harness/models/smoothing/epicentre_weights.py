@@ -136,8 +136,8 @@ def _share_of_time(events: Catalog, kept: Bools, coverage: Coverage, level: floa
 
 def _independence(events: Catalog, period: Window, constant: float) -> Floats | None:
     """The largest events fix the shape of triggering; its strength is then fitted to all."""
+    from harness.models.branching.estimation.sample import Method
     from harness.models.branching.fitting import MIN_EVENTS, fit_branching
-    from harness.models.branching.sample import Method
 
     if len(events) < MIN_EVENTS:
         return None

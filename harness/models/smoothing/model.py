@@ -10,7 +10,6 @@ from harness.catalogs.catalog import Catalog
 from harness.completeness.coverage import Coverage
 from harness.forecasts.forecast import Forecast
 from harness.geometry.region import Region
-from harness.geometry.sphere import KM_PER_DEGREE
 from harness.models.activity import ActivityRule
 from harness.models.request import Request
 from harness.models.smoothing.epicentre_weights import (
@@ -105,7 +104,7 @@ class Smoothed:
     def epicentres(self, request: Request) -> Epicentres:
         """The past events that go on the map."""
         events = request.history.select(min_magnitude=self.min_magnitude, depth_km=request.depth_km)
-        events = _within_reach(events, request.region, self.reach_km)
+        events = events.select(region=request.region.surroundings(self.reach_km))
         coverage = self.activity.coverage(request)
         level = map_level(events, coverage)
         return weighed(events, self.decluster, coverage, level, request.magnitude_constant)
@@ -195,13 +194,3 @@ def _validation_events(later: Catalog, request: Request) -> Catalog:
         return later
     lowest = float(np.sort(later.magnitude)[-_ENOUGH_TO_VALIDATE])
     return later.select(min_magnitude=min(lowest, request.magnitudes.minimum))
-
-
-def _within_reach(events: Catalog, region: Region, reach_km: float) -> Catalog:
-    """Events in the region's bounding box, widened by `reach_km`."""
-    west, east, south, north = region.extent
-    margin = reach_km / KM_PER_DEGREE
-    south, north = max(south - margin, -90), min(north + margin, 90)
-    margin /= np.cos(np.radians(max(-south, north)))
-    west, east = (west - margin, east + margin) if east - west + 2 * margin < 360 else (-180, 180)
-    return events.select(region=Region.box(west, east, south, north, cell=360))

@@ -8,13 +8,12 @@ from scipy.optimize import minimize
 
 from harness import Catalog, Region
 from harness.errors import InputError
-from harness.models.branching.bootstrap import bootstrap
-from harness.models.branching.fit_summary import fit_warnings, region_around
+from harness.models.branching.appraisal.bootstrap import bootstrap
+from harness.models.branching.appraisal.fit_summary import fit_warnings, region_around
+from harness.models.branching.appraisal.zone_comparison import compare_zones
+from harness.models.branching.estimation.sample import Method
 from harness.models.branching.fitting import TooFewEventsError, fit_branching
-from harness.models.branching.sample import Method
-from harness.models.branching.search import BOUNDS
 from harness.models.branching.uncertainty import confidence_map, profile_intervals
-from harness.models.branching.zone_comparison import compare_zones
 from harness.tectonics.zones.partition import PolygonZones
 from harness.times import Window
 from tests.plain_branching import BOX, TRUE_VALUES, TRUTH, WINDOW, simulated
@@ -76,7 +75,10 @@ def drop_at(fit, held):
         found = fit.likelihood(fit.peak.values | dict(zip(names, x, strict=True)) | held)
         return -found.value, -found.gradient[[fit.likelihood.names.index(n) for n in names]]
 
-    start, bounds = [fit.peak.values[n] for n in names], [BOUNDS[n] for n in names]
+    start, bounds = (
+        [fit.peak.values[n] for n in names],
+        [fit.likelihood.ranges[n].bounds for n in names],
+    )
     best = minimize(loss, start, jac=True, bounds=bounds, options={"ftol": 1e-12})
     return fit.log_likelihood_ratio + best.fun
 
@@ -106,7 +108,7 @@ def test_a_poisson_catalog_shows_no_triggering():
     fit = fitted(4, truth=replace(TRUTH, mu=0))
     assert fit.bits_per_event < 0.02
     assert fit.independent_fraction > 0.95
-    assert profile_intervals(fit)["mu"][0] == BOUNDS["mu"][0]
+    assert profile_intervals(fit)["mu"][0] == fit.likelihood.ranges["mu"].low
 
 
 def test_earlier_events_are_parents_only():

@@ -85,7 +85,7 @@ def test_the_seed_decides_and_later_history_is_ignored():
 
 
 def test_a_run_that_would_explode_is_refused():
-    with pytest.raises(InputError, match=r"would explode.*lower a"):
+    with pytest.raises(InputError, match=r"would explode.*lower the corner magnitude or mu"):
         simulate(replace(PROCESS, common=replace(PARAMETERS, mu=0.9)), MONTH, rng())
     with pytest.raises(InputError, match="limit of 5,000,000 events"):
         simulate(PROCESS, MONTH, rng(), PointBackground(1e12, np.zeros(1), np.zeros(1)))

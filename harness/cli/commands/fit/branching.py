@@ -14,8 +14,8 @@ from harness.errors import InputError, unknown_name
 if TYPE_CHECKING:
     from harness.catalogs.catalog import Catalog
     from harness.geometry.region import Region
+    from harness.models.branching.estimation.sample import Method
     from harness.models.branching.fitting import Fits, Mapper
-    from harness.models.branching.sample import Method
     from harness.times import Window
 
 FORMAT = 1
@@ -25,6 +25,12 @@ class Codas(StrEnum):
     ZERO = "zero"
     HOLD = "hold"
     DELETE = "delete"
+
+
+class Kernels(StrEnum):
+    PAPER = "2010"
+    ETAS = "etas"
+    SHORT_TERM = "short-term"
 
 
 class Backgrounds(StrEnum):
@@ -46,6 +52,9 @@ def branching(
     zones: Annotated[
         str | None, Option(metavar="pb2002|usgs|FILE", help="Also fit and compare these zones.")
     ] = None,
+    kernel: Annotated[
+        Kernels, Option(help="That of Kagan, Bird & Jackson (2010), standard ETAS, or our best.")
+    ] = Kernels.PAPER,
     parents_from: Annotated[
         str | None, Option(metavar="T", help="Events from T until --start trigger, unfitted.")
     ] = None,
@@ -53,8 +62,12 @@ def branching(
         Codas, Option(help="In a parent's coda its rate is zero or held, or events are deleted.")
     ] = Codas.ZERO,
     background: Annotated[
-        Backgrounds, Option(help="The map of independent events; declustered biases mu least.")
-    ] = Backgrounds.KERNEL,
+        Backgrounds | None,
+        Option(help="The map of independent events: kernel for 2010, else declustered."),
+    ] = None,
+    complete: Annotated[
+        bool, Option("--complete", help="The catalog misses nothing after large events.")
+    ] = False,
     depth_term: Annotated[bool, Option("--depth-term", help="Fit depths too.")] = False,
     fix: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="Hold a parameter. May be repeated.")
@@ -66,7 +79,9 @@ def branching(
     surface: Annotated[
         Path | None, Option(metavar="FILE.png", help="Draw confidence maps of two parameters.")
     ] = None,
-    surface_of: Annotated[str, Option(metavar="X,Y", help="Those two parameters.")] = "mu,a",
+    surface_of: Annotated[
+        str | None, Option(metavar="X,Y", help="Those two; by default mu,a or k,alpha.")
+    ] = None,
     bootstrap: Annotated[
         int | None, Option(metavar="N", help="Also refit N catalogs simulated from each fit.")
     ] = None,
@@ -75,17 +90,26 @@ def branching(
     scheduler: options.Scheduler = None,
     json: options.Json = False,
 ) -> None:
-    """Fit the branching model of Kagan, Bird & Jackson (2010), with 95% intervals."""
+    """Fit a branching model, with 95% intervals: that of 2010, ETAS or short-term."""
     check_constant(magnitude_constant)
     with output.showing_progress():
         from harness.datasets.catalogs import read_catalog
-        from harness.models.branching.bootstrap import check_bootstrap
+        from harness.models.branching.appraisal.bootstrap import check_bootstrap
+        from harness.models.branching.appraisal.fit_summary import periods_to_fit
+        from harness.models.branching.estimation.sample import Method
         from harness.models.branching.fitting import fit_branching
-        from harness.models.branching.sample import Method
         from harness.tectonics.zones.sources import load_zones
         from harness.workspace.execution import Executor
 
-        method = Method(coda.value, depth_term, _fixed(fix), magnitude_constant, background.value)
+        method = Method(
+            coda.value,
+            depth_term,
+            _fixed(fix),
+            magnitude_constant,
+            None if background is None else background.value,
+            kernel.value,
+            complete,
+        )
         mapper, pair = Executor(workers, scheduler), _pair(surface, surface_of, method)
         if bootstrap is not None:
             check_bootstrap(method, bootstrap)
@@ -93,18 +117,23 @@ def branching(
         first = _first_parent(start, parents_from)
         events = filtered(whole, first, end, box, min_magnitude, max_depth)
         window, warnings = _window(whole, events, start, end)
+        region, depth_km = _region(whole, box), None if max_depth is None else (0.0, max_depth)
+        threshold = float(events.magnitude.min()) if min_magnitude is None else min_magnitude
+        coverage = whole.coverage(window.start, window.end, region, depth_km)
+        window, gaps, notes = periods_to_fit(coverage, window, threshold, start is not None)
         division = None if zones is None else load_zones(zones)
         fits = fit_branching(
             events,
             window,
-            float(events.magnitude.min()) if min_magnitude is None else min_magnitude,
-            region=_region(whole, box),
-            depth_km=None if max_depth is None else (0, max_depth),
+            threshold,
+            region=region,
+            depth_km=depth_km,
             zones=division,
             method=method,
             mapper=mapper,
+            gaps=gaps,
         )
-        results = _results(fits, mapper, warnings)
+        results = _results(fits, mapper, warnings + notes)
         if probabilities is not None:
             branching_output.write_probabilities(fits, division, probabilities)
         if surface is not None:
@@ -129,7 +158,8 @@ def _fixed(texts: list[str] | None) -> dict[str, float]:
     return fixed
 
 
-def _pair(surface: Path | None, text: str, method: "Method") -> tuple[str, str]:
+def _pair(surface: Path | None, text: str | None, method: "Method") -> tuple[str, str]:
+    text = text or ",".join(method.names[1:3])
     first, _, second = (name.strip() for name in text.partition(","))
     if surface is not None:
         if surface.suffix.lower() != ".png":
@@ -173,14 +203,18 @@ def _window(
 def _region(whole: "Catalog", box: str | None) -> "Region | None":
     from harness.datasets.regions import parse_box
     from harness.geometry.region import Region
-    from harness.models.branching.fit_summary import region_around
+    from harness.models.branching.appraisal.fit_summary import region_around
 
     return region_around(whole) if box is None else Region.box(*parse_box(box), cell=360)
 
 
 def _results(fits: "Fits", mapper: "Mapper", warnings: list[str]) -> dict[str, Any]:
-    from harness.models.branching.fit_summary import fit_record, fit_warnings, interval_warnings
-    from harness.models.branching.zone_comparison import compare_zones
+    from harness.models.branching.appraisal.fit_summary import (
+        fit_record,
+        fit_warnings,
+        interval_warnings,
+    )
+    from harness.models.branching.appraisal.zone_comparison import compare_zones
     from harness.times import short_time
 
     sample, test = fits.all.sample, compare_zones(fits)
@@ -193,6 +227,7 @@ def _results(fits: "Fits", mapper: "Mapper", warnings: list[str]) -> dict[str, A
         "catalog": sample.events.name,
         "start": short_time(sample.window.start),
         "end": short_time(sample.window.end),
+        "gaps": [[short_time(gap.start), short_time(gap.end)] for gap in sample.gaps],
         "box": None if region is None else region.extent,
         "min_magnitude": sample.min_magnitude,
         **vars(method),
@@ -218,7 +253,7 @@ def _add_maps(
 def _add_bootstrap(
     results: dict[str, Any], fits: "Fits", replicates: int, seed: int, mapper: "Mapper"
 ) -> None:
-    from harness.models.branching.bootstrap import bootstrap
+    from harness.models.branching.appraisal.bootstrap import bootstrap
 
     for record, fit in zip(results["fits"], fits.by_zone.values(), strict=True):
         try:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from harness.models.branching.fit_summary import estimates, fit_record
+from harness.models.branching.appraisal.fit_summary import estimates, fit_record
+from harness.models.branching.appraisal.zone_comparison import compare_zones
 from harness.models.branching.fitting import Fits
 from harness.models.branching.uncertainty import confidence_map
-from harness.models.branching.zone_comparison import compare_zones
 from harness.studies.papers.branching_2010 import published
 from harness.studies.papers.branching_2010.comparison import (
     Control,

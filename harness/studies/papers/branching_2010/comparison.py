@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
-from harness.models.branching.fit_summary import estimates
+from harness.models.branching.appraisal.fit_summary import estimates
 from harness.models.branching.fitting import Fit, Fits
 from harness.models.branching.uncertainty import profile_interval
 from harness.studies.papers.branching_2010.published import TOLERANCES, Columns

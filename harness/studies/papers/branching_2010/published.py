@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from harness.models.branching.sample import Coda
+from harness.models.branching.estimation.sample import Coda
 
 ZONES = ("all", "trench", "active continent", "interior", "slow ridge", "fast ridge")
 TOLERANCES = {

@@ -1,23 +1,20 @@
 """Other likelihoods that the paper's text allows: it prints the rate, but not the likelihood.
 
-Each is the library's with one change in time. A power law stays the same when its coda is
-stretched by k and its rate is multiplied by k^-theta, so none needs a sum over pairs of its own.
+Each is the library's with one change in time.
 """
 
-import math
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from harness.arrays import Floats
-from harness.models.branching.fit_summary import estimates
+from harness.models.branching.appraisal.fit_summary import estimates
+from harness.models.branching.broods import Broods
+from harness.models.branching.estimation.likelihood import Likelihood
+from harness.models.branching.estimation.search import maximise
 from harness.models.branching.fitting import Fit, Fits
-from harness.models.branching.likelihood import Likelihood
-from harness.models.branching.parameters import Parameters
-from harness.models.branching.sample import NAMES
-from harness.models.branching.search import maximise
+from harness.models.branching.sums.pairs import Pairs
 from harness.studies.papers.branching_2010.comparison import Control
 
 _EARLIEST_CODAS = 1e-3  # a second or so: the rate needs some limit where events share a time
@@ -25,56 +22,40 @@ _LATEST_CODAS = 1e3  # the paper states no limit; of 1e3 and 1e4, this suits Tab
 _NATS = 0.01
 
 
-@dataclass(frozen=True)
-class _Stretched(Parameters):
-    stretch: float = 1.0
-
-    def coda_days(self, magnitude: ArrayLike) -> Floats:
-        return self.stretch * super().coda_days(magnitude)
-
-
 class UncountedCoda(Likelihood):
     """The integral starts at the coda's end, as equation 8 does, whatever the rate before it."""
 
-    def _share_in_window(self, parameters: Parameters, hold: bool) -> tuple[Floats, Floats]:
-        return super()._share_in_window(parameters, hold=False)
-
-    def _triggered_from(self, codas: float, parameters: Parameters, hold: bool) -> Floats:
-        """The same power law, starting after this many coda times."""
-        sums = super()._triggered(_Stretched(**vars(parameters), stretch=codas), hold)
-        sums[NAMES.index("theta")] -= math.log(codas) * sums[0]
-        return sums * math.pow(codas, -parameters.theta)
+    def _in_time(self, broods: Broods, start: Floats, end: Floats) -> Floats:
+        return broods.delays.recorded(start, end, broods.misses)
 
 
 class PowerLawInCoda(UncountedCoda):
     """The program that is written for catalogs without coda events, run on one that has them."""
 
-    def _triggered(self, parameters: Parameters, hold: bool) -> Floats:
-        return self._triggered_from(_EARLIEST_CODAS if hold else 1.0, parameters, hold)
+    def _as_rates(self, broods: Broods) -> Broods:
+        onset = broods.delays.onset * (_EARLIEST_CODAS if broods.delays.held else 1.0)
+        return replace(broods, delays=replace(broods.delays, onset=onset))
 
 
-class NoEnd(UncountedCoda):
+class NoEnd(Likelihood):
     """The integral is the sum of equation 9: it has the offspring due after the catalog ends."""
 
-    def _share_in_window(self, parameters: Parameters, hold: bool) -> tuple[Floats, Floats]:
-        return np.ones(len(self.sample.events)), np.zeros(len(self.sample.events))
+    def _in_time(self, broods: Broods, start: Floats, end: Floats) -> Floats:
+        delays, none = broods.delays, np.zeros(len(broods))
+        count = delays.amplitude * delays.onset ** (1 - delays.p) / (delays.p - 1)
+        by_p = -count * delays.p * (np.log(delays.onset) + 1 / (delays.p - 1))
+        return np.array([count, none, by_p, none])
 
 
 class TimeLimit(UncountedCoda):
     """Triggering ends after a time that grows with the parent, in the rate and in the integral."""
 
-    def _triggered(self, parameters: Parameters, hold: bool) -> Floats:
-        later = self._triggered_from(_LATEST_CODAS, parameters, hold=False)
-        return super()._triggered(parameters, hold) - later
+    def _weighed(self, pairs: Pairs, broods: Broods) -> Pairs:
+        early = pairs.delay < _LATEST_CODAS * broods.delays.onset[pairs.brood]
+        return super()._weighed(pairs.where(early), broods)
 
-    def _share_in_window(self, parameters: Parameters, hold: bool) -> tuple[Floats, Floats]:
-        share, slope = super()._share_in_window(parameters, hold)
-        beyond = math.pow(_LATEST_CODAS, -parameters.theta)
-        cut = share > 1 - beyond
-        return (
-            np.where(cut, 1 - beyond, share),
-            np.where(cut, beyond * math.log(_LATEST_CODAS), slope),
-        )
+    def _in_time(self, broods: Broods, start: Floats, end: Floats) -> Floats:
+        return super()._in_time(broods, start, np.minimum(end, _LATEST_CODAS * broods.delays.onset))
 
 
 _OF_THE_CODA = {
@@ -96,6 +77,7 @@ def reading_controls(fits: Fits) -> dict[str, Control]:
 
 def _refit(reading: type[Likelihood], fits: Fits, zone: str) -> dict[str, float]:
     fit = fits.by_zone[zone]
-    likelihood = reading(fit.sample)
+    likelihood = reading(fit.sample, fit.likelihood.kernel, fit.likelihood)
+    likelihood.choose_pairs(fit.peak.values)
     peak = maximise(likelihood, fit.peak.values, fit.sample.method.fixed, _NATS)
     return estimates(Fit(zone, likelihood, peak, likelihood.independence(peak.values)))

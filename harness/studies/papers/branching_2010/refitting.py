@@ -6,9 +6,9 @@ from typing import Any
 from harness.catalogs.catalog import Catalog
 from harness.datasets.catalogs import read_catalog
 from harness.geometry.region import Region
+from harness.models.branching.estimation.sample import Method
 from harness.models.branching.fitting import Fits, fit_branching
 from harness.models.branching.parameters import MAGNITUDE_CONSTANT
-from harness.models.branching.sample import Method
 from harness.studies.papers.branching_2010.published import Columns
 from harness.tectonics.zones.partition import Zones
 from harness.times import Window

@@ -10,10 +10,11 @@ from harness.catalogs.catalog import Catalog
 from harness.errors import InputError
 from harness.magnitudes.fitting import fit_tapered
 from harness.magnitudes.tapered import TaperedLaw
-from harness.models.branching.event_density import EventDensity
+from harness.models.branching.estimation.event_density import EventDensity
+from harness.models.branching.estimation.sample import FRACTION, Method, Sample
 from harness.models.branching.fitting import Fit, Mapper, fit_sample
+from harness.models.branching.kernels.etas import Etas
 from harness.models.branching.process import Process
-from harness.models.branching.sample import FRACTION, Method, Sample
 from harness.models.branching.simulation import simulate
 from harness.models.branching.uncertainty import Intervals
 from harness.progress import announce, listening
@@ -60,6 +61,11 @@ def check_bootstrap(method: Method, replicates: int) -> None:
         raise InputError(
             f"95% intervals need at least {MIN_REPLICATES} bootstrap replicates, not {replicates}."
         )
+    if method.kernel == "short-term":
+        raise InputError(
+            "the simulated events of short-term breed by ETAS, so a bootstrap would not test its "
+            "coefficients. Leave it out, or use --kernel etas."
+        )
     if not method.free:
         raise InputError("every parameter is fixed, so there is nothing to bootstrap.")
     if method.coda == "hold" or method.background not in ("kernel", "declustered"):
@@ -79,7 +85,7 @@ def bootstrap(fit: Fit, replicates: int, seed: int, mapper: Mapper = map) -> Boo
     corner = min(law.corner_magnitude, float(magnitudes.max()) + _HIGHEST_CORNER)
     process = Process(fit.parameters, TaperedLaw(law.beta, corner))
     process.refuse_explosion(fit.sample.days)
-    independent = fit.background_per_day * fit.sample.days
+    independent = fit.background_per_day * float(np.ptp(fit.sample.periods))
     world = _World(fit.zone, fit.sample, process, fit.likelihood.density, independent)
     found: list[dict[str, float]] = []
     unconverged = 0
@@ -98,8 +104,11 @@ def _replicate(world: _World, seed: int, number: int) -> tuple[dict[str, float],
     seen = sample.area.holds(new.longitude, new.latitude)
     if sample.method.depth_term and sample.depth_km is not None:
         seen &= new.depth_km >= sample.depth_km[0]
+    events = Catalog.merge([earlier, new.take(seen)])
+    if isinstance(own := world.process.common, Etas):
+        events = events.take(own.recorded(events) | (np.arange(len(events)) < len(earlier)))
     with listening(None):
-        fit = fit_sample((world.zone, sample.of(Catalog.merge([earlier, new.take(seen)]))))
+        fit = fit_sample((world.zone, sample.of(events)))
     # A replicate has its own count; on the original's, the fraction measures the same rate.
     fraction = fit.background_per_day * sample.days / len(sample.targets)
     return fit.peak.values | {FRACTION: fraction}, fit.peak.converged

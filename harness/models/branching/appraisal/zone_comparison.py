@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
+from harness.models.branching.estimation.sample import FRACTION
+from harness.models.branching.estimation.search import Evaluation, maximise
 from harness.models.branching.fitting import Fit, Fits
-from harness.models.branching.likelihood import Evaluation, Values
+from harness.models.branching.kernels.kernel import Values
 from harness.models.branching.parameters import ALL
-from harness.models.branching.sample import FRACTION
-from harness.models.branching.search import maximise
 from harness.progress import announce
 
 
@@ -32,6 +32,8 @@ class _Common:
         self.shared = fits[0].likelihood.names[1:]
         self.fractions = tuple(f"{FRACTION}:{fit.zone}" for fit in fits)
         self.names = self.shared + self.fractions
+        ranges = fits[0].likelihood.ranges
+        self.ranges = ranges | dict.fromkeys(self.fractions, ranges[FRACTION])
 
     def __call__(self, values: Values) -> Evaluation:
         size, shared = len(self.names), len(self.shared)
@@ -59,7 +61,7 @@ def compare_zones(fits: Fits) -> ZoneComparison | None:
     start = {name: fits.all.peak.values[name] for name in common.shared}
     start |= zip(common.fractions, (fit.independent_fraction for fit in zones), strict=True)
     peak = maximise(common, start, [*fixed, *(common.fractions if FRACTION in fixed else ())])
-    gain = sum(fit.log_likelihood_ratio for fit in zones) - peak.evaluation.value
+    gain = sum(fit.peak.evaluation.value for fit in zones) - peak.evaluation.value
     statistic = max(2 * gain, 0.0)
     return ZoneComparison(
         [fit.zone for fit in zones],

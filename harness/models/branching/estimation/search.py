@@ -9,28 +9,28 @@ import numpy as np
 from scipy.optimize import minimize
 
 from harness.arrays import Floats
-from harness.models.branching.likelihood import Evaluation, Values
-from harness.models.branching.sample import FRACTION
+from harness.models.branching.kernels.kernel import Range, Values
 
-BOUNDS = {
-    FRACTION: (1e-4, 2.0),
-    "mu": (1e-5, 5.0),
-    "a": (0.0, 2.0),
-    "theta": (0.1, 1.0),
-    "s_r_km": (0.15, 5.0),
-    "epsilon_km": (0.1, 100.0),
-    "epsilon_depth_km": (3.0, 100.0),
-}
-"""Those of theta, and the lower ones of a, s_r and the depth's epsilon, are the paper's."""
-
-_LINEAR = ("a", "theta")  # the others are searched as logarithms
 _NATS_TOLERANCE = 1e-5
 _ROUNDS, _STEPS_A_ROUND = 30, 8
 _AT_BOUND = 1e-6
 
 
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """A log-likelihood ratio in nats, less `penalty`. Derivatives are in the order of the names."""
+
+    value: float
+    gradient: Floats
+    information: Floats
+    """The sum over events of the outer product of their scores: near minus the Hessian."""
+    penalty: float = 0.0
+    """What the priors take off."""
+
+
 class Objective(Protocol):
     names: tuple[str, ...]
+    ranges: dict[str, Range]
 
     def __call__(self, values: Values) -> Evaluation: ...
 
@@ -42,19 +42,14 @@ class Peak:
     converged: bool = True
 
 
-def bounds_of(name: str) -> tuple[float, float]:
-    """A name may carry a suffix, as in "mu:trench"."""
-    return BOUNDS[name.partition(":")[0]]
-
-
 class Scale:
     """The coordinates of a search over some of an objective's parameters."""
 
     def __init__(self, objective: Objective, names: Sequence[str]) -> None:
         self.names = list(names)
         self._index = np.array([objective.names.index(name) for name in names], dtype=int)
-        self._linear = np.array([name in _LINEAR for name in names], dtype=bool)
-        self._limits = np.array([bounds_of(name) for name in names]).reshape(-1, 2).T
+        self._linear = np.array([objective.ranges[name].linear for name in names], dtype=bool)
+        self._limits = np.array([objective.ranges[name].bounds for name in names]).reshape(-1, 2).T
         self.low, self.high = map(self._forward, self._limits)
 
     def point(self, values: Values) -> Floats:
@@ -84,12 +79,16 @@ class Scale:
 
 
 def maximise(
-    objective: Objective, start: Values, held: Collection[str], nats: float = _NATS_TOLERANCE
+    objective: Objective,
+    start: Values,
+    held: Collection[str],
+    nats: float = _NATS_TOLERANCE,
+    rounds: int = _ROUNDS,
 ) -> Peak:
     """Climb from `start`, moving the parameters not `held`, until less than `nats` is to gain."""
     scale = Scale(objective, [name for name in objective.names if name not in held])
     peak = Peak(dict(start), objective(start))
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         if _promised_nats(scale, peak) < nats:
             return peak
         before, peak = peak, _climb(objective, scale, peak, nats)

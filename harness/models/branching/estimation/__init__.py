@@ -1,0 +1,1 @@
+"""The parts of a fit: its events, likelihood, background and search."""

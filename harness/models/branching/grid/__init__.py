@@ -1,0 +1,1 @@
+"""Expected counts by cell, in all generations."""

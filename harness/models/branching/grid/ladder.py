@@ -1,0 +1,150 @@
+"""Any scatter as a mixture of Gaussians on a ladder of widths, and such mixtures in cells.
+
+A power law is a Gaussian whose precision has a gamma distribution, and a sum of Gaussian steps is
+a Gaussian. So all generations of all kernels come down to weights on the same rungs.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+from scipy.special import gammainc, gammaln
+
+from harness.arrays import Floats
+from harness.geometry.region import Region
+from harness.geometry.sphere import EARTH_RADIUS_KM, KM_PER_DEGREE, longitude_latitude, unit_vectors
+from harness.models.branching.broods import Scatter
+from harness.models.spreading.gaussians import blur
+from harness.models.spreading.kernels import Sources, spread
+
+_GAUSSIAN_STEP, _POWER_LAW_STEP = 0.4, 1.0  # between logarithms of variances
+_FINEST, _WIDEST_KM = 0.02, 800.0  # in cells; what falls further is spread over the Earth
+_MERGED = 0.5  # in widths: sources this close are spread as one
+_SCRAMBLE = np.array([1, np.e * 1e3, np.pi * 1e6])  # makes one number of a lattice point
+_NEGLIGIBLE = 1e-9
+_MANY_CELLS, _SMOOTH_CELLS, _COARSE = 50_000, 5.0, 0.4
+_BLURRED_CELLS = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    """Weights have a column for each rung, and a last one for the whole Earth."""
+
+    region: Region
+    variances: Floats
+
+    @classmethod
+    def suiting(cls, scatter: Scatter, region: Region) -> "Ladder":
+        """For broods that are no narrower than these, if they are Gaussians."""
+        finest = min(_FINEST * _cell_km(region), 1.0) ** 2
+        step = _POWER_LAW_STEP
+        if scatter.is_gaussian:
+            finest, step = max(finest, float(scatter.width2.min())), _GAUSSIAN_STEP
+        rungs = max(math.ceil(math.log(_WIDEST_KM**2 / finest) / step), 2)
+        return cls(region, finest * np.exp(step * np.arange(rungs)))
+
+    def weights(self, scatter: Scatter) -> Floats:
+        """A row for each brood."""
+        if scatter.is_gaussian:
+            return self._shared(scatter.width2)
+        rho, half = np.reshape(scatter.rho, (-1, 1)), scatter.width2[:, None] / 2
+        log_precision = np.log(half) - np.log(self.variances[1:])
+        inner = np.exp(rho * log_precision - np.exp(log_precision) - gammaln(rho)) + 1e-300
+        # The ends take the two tails, and the rungs between them share the rest.
+        limits = gammainc(rho, half / (self.variances[[0, -1]] * math.exp(_POWER_LAW_STEP / 2)))
+        inner *= (limits[:, :1] - limits[:, 1:]) / inner.sum(axis=1, keepdims=True)
+        return np.hstack([1 - limits[:, :1], inner, limits[:, 1:]])
+
+    def after(self, step: Floats) -> Floats:
+        """The matrix that takes weights to those after one more step."""
+        return np.tensordot(self._sums, step, (1, 0))
+
+    def spread(self, centres_km: Floats, weights: Floats) -> Floats:
+        """What falls in each cell."""
+        region, totals = self.region, weights.sum(axis=0)
+        out = region.area_km2 * (totals[-1] / (4 * np.pi * EARTH_RADIUS_KM**2))
+        fine = [np.zeros((4, 0))]
+        for rung in np.flatnonzero(totals[:-1] > _NEGLIGIBLE * totals.sum()):
+            variance = float(self.variances[rung])
+            merged = _merged(centres_km, weights[:, rung], variance)
+            if len(region) > _MANY_CELLS and variance > (_SMOOTH_CELLS * self._cell_km) ** 2:
+                out += self._interpolated(merged, _COARSE * math.sqrt(variance))
+            else:
+                fine.append(merged)
+        return out + _in_cells(np.hstack(fine), region)
+
+    def spread_cells(self, counts: Floats, weights: Floats) -> Floats:
+        """The same for counts that fill their cells evenly, and all have one row of weights."""
+        widths = np.sqrt(np.append(self.variances, np.inf))
+        narrow, own = widths < _BLURRED_CELLS * self._cell_km, np.flatnonzero(counts)
+        out = np.zeros(len(counts))
+        if (used := narrow & (weights > _NEGLIGIBLE * weights.sum())).any():
+            out += blur(counts, self.region, widths[used].tolist(), weights[used].tolist())
+        lon, lat = self.region.centres
+        centres = unit_vectors(lon[own], lat[own]) * EARTH_RADIUS_KM
+        lon, lat, _, sums = _merged(centres, counts[own], (_BLURRED_CELLS * self._cell_km) ** 2)
+        centres = unit_vectors(lon, lat) * EARTH_RADIUS_KM
+        return out + self.spread(centres, np.outer(sums, weights * ~narrow))
+
+    @cached_property
+    def _cell_km(self) -> float:
+        return _cell_km(self.region)
+
+    @cached_property
+    def _sums(self) -> Floats:
+        variances = np.append(self.variances, np.inf)
+        shared = self._shared(np.add.outer(variances, variances).ravel())
+        return shared.reshape(len(variances), len(variances), -1)
+
+    def _shared(self, variance: Floats) -> Floats:
+        """Each variance between the two rungs around it. Only an infinite one leaves the top."""
+        rungs = len(self.variances)
+        position = np.interp(np.log(variance), np.log(self.variances), np.arange(rungs))
+        position[np.isinf(variance)] = rungs
+        return np.maximum(1 - np.abs(position[:, None] - np.arange(rungs + 1)), 0)
+
+    def _interpolated(self, sources: Floats, cell_km: float) -> Floats:
+        """Wide Gaussians on a fine grid, by way of a coarse one."""
+        west, east, south, north = self.region.extent
+        cell = cell_km / KM_PER_DEGREE
+        ring = east - west + 2 * cell >= 360
+        west, east = (-180, 180) if ring else (west - cell, east + cell)
+        south, north = max(south - cell, -90), min(north + cell, 90)
+        lon_edges = np.linspace(west, east, math.ceil((east - west) / cell) + 1)
+        lat_edges = np.linspace(south, north, math.ceil((north - south) / cell) + 1)
+        coarse = Region(lon_edges, lat_edges)
+        # Cells and their interpolation widen a kernel by this much.
+        narrowed = sources - np.array([[0], [0], [cell_km**2 / 4], [0]])
+        density = (_in_cells(narrowed, coarse) / coarse.area_km2).reshape(coarse.shape)
+        density = np.pad(density, [(1, 1), (0, 0)], "wrap" if ring else "edge")
+        lon, lat = self.region.centres
+        column = (lon - west) % 360 / (lon_edges[1] - west) + 0.5
+        row = (lat - south) / (lat_edges[1] - south) - 0.5
+        smooth = map_coordinates(density, [column, row], order=1, mode="nearest")
+        return smooth * self.region.area_km2
+
+
+def _cell_km(region: Region) -> float:
+    return float(np.median(np.diff(region.lat_edges))) * KM_PER_DEGREE
+
+
+def _merged(centres_km: Floats, weight: Floats, variance: float) -> Floats:
+    """Rows of longitude, latitude, variance and weight, with close sources made one."""
+    held = weight > 0
+    centres_km, weight = centres_km[held], weight[held]
+    lattice = np.floor(centres_km / (_MERGED * math.sqrt(variance)))
+    group = np.unique(lattice @ _SCRAMBLE, return_inverse=True)[1]
+    total = np.bincount(group, weight)
+    share = weight / total[group]
+    middle = np.column_stack([np.bincount(group, share * axis) for axis in centres_km.T]).astype(
+        float
+    )
+    scatter = np.bincount(group, share * ((centres_km - middle[group]) ** 2).sum(axis=1)) / 2
+    return np.array([*longitude_latitude(middle), variance + scatter, total])
+
+
+def _in_cells(sources: Floats, region: Region) -> Floats:
+    lon, lat, variance, weight = sources
+    return spread(Sources(lon, lat, np.sqrt(variance), "gaussian", weight), region)
