@@ -8,7 +8,7 @@ from harness.catalogs.catalog import Catalog
 from harness.catalogs.formats.ndk import Origin
 from harness.datasets.catalogs import CatalogNames, CatalogSource
 from harness.datasets.regions import region_named
-from harness.definitions.model_kinds import NamedModel
+from harness.definitions.model_kinds import NamedModel, Periods
 from harness.definitions.named_models import load_model
 from harness.errors import InputError
 from harness.files import PathLike
@@ -92,7 +92,7 @@ def prepare(
             'or text such as "4.95:8.95:0.1".'
         )
     depths = checked_depths(depth_km or (0.0, 70.0 if cells.is_global else 30.0))
-    named = load_model(model, place, windows=[window])
+    named = load_model(model, place, periods=Periods([window]))
     history, since = past.read()
     announce(f"{named.name}, {window}")
     return named, Request(cells, bins, depths, window, history, since, past.magnitude_constant)

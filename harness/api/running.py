@@ -9,11 +9,13 @@ from harness.errors import InputError
 from harness.evaluation.records import Document
 from harness.evaluation.results import RESULTS_FORMAT, Results
 from harness.experiments.plan import Plan
+from harness.experiments.prospective.night import refuse_to_overwrite_seals, run_night
 from harness.experiments.runner import run_plan
 from harness.experiments.verification import verify_results
 from harness.files import PathLike, read_json
 from harness.interop.exporting import export_results
 from harness.interop.planning import plan_experiment, plan_tables
+from harness.times import TimeLike
 from harness.workspace.execution import Executor
 from harness.workspace.folder import Workspace
 from harness.workspace.staging import staging
@@ -26,20 +28,26 @@ def run_experiment(
     workers: int = 1,
     scheduler: str | None = None,
     allow_programs: bool = False,
+    as_of: TimeLike | None = None,
 ) -> dict[str, Any]:
     """Run an experiment, ours or floatCSEP's, and return what it saves as results.json.
 
     Forecasts and the report go into `workspace`, the current folder by default. Tasks run in
     this process, in `workers` local ones, or on the Dask cluster at `scheduler`. A model that
-    breaks is listed under "failures", and the others finish.
+    breaks is listed under "failures", and the others finish. With `as_of` it runs as if it were
+    that time, and sees no later event.
     """
     from harness.reports.page import write_pages  # verify and export need no Matplotlib
 
     executor = Executor(workers, scheduler)
-    plan = plan_experiment(experiment, Workspace.at(workspace, allow_programs))
+    plan = plan_experiment(experiment, Workspace.at(workspace, allow_programs), as_of)
     folder = plan.workspace.report_folder(plan.name)
     with staging(plan.workspace, plan.name) as stage:
-        results = run_plan(plan, executor, stage)
+        if plan.experiment.prospective:
+            results = run_night(plan, executor, stage)
+        else:
+            refuse_to_overwrite_seals(plan)
+            results = run_plan(plan, executor, stage)
         draft = stage.add(folder.relative_to(plan.workspace.root))
         results.save(draft)
         write_pages(results, draft)
@@ -77,6 +85,7 @@ def verify(
 ) -> dict[str, Any]:
     """Run an experiment again as its results record it, and list every difference.
 
+    Sealed forecasts are checked against their seals and scored again, not made again.
     Inputs are looked for in `workspace`: by default, the one whose reports/ holds `results`.
     """
     folder = _results_folder(results, workspace)
@@ -111,7 +120,8 @@ def _earlier_forecasts(folder: Path, plan: Plan) -> dict[str, str]:
     """The last run's files for windows that the experiment no longer has, with their hashes."""
     labels = {window.label for window in plan.windows}
     try:
-        earlier = Results.load(folder).document["forecasts"]
+        saved = Results.load(folder).document
+        earlier = [] if "seals" in saved else saved["forecasts"]
         files = {f["file"]: f["sha256"] for f in earlier if f["file"] and f["sha256"]}
         return {
             name: sha256

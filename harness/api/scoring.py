@@ -10,15 +10,17 @@ from harness.api.given_forecasts import Forecasts, Gridding, read_given
 from harness.catalogs.catalog import Catalog
 from harness.catalogs.formats.ndk import Origin
 from harness.datasets.catalogs import CatalogNames, CatalogSource
-from harness.datasets.registry import Dataset
+from harness.datasets.updating import downloaded_until
 from harness.errors import InputError, unknown_name
 from harness.evaluation.contest import OnOwnGrids
 from harness.evaluation.gathering import Context, catalog_heading, evaluate
 from harness.evaluation.pooling import Pool
-from harness.evaluation.records import Account, Heading
+from harness.evaluation.records import Account, Heading, status_of
 from harness.evaluation.results import Results
+from harness.evaluation.status import Present, Today
 from harness.evaluation.trial import Engine, Rules, Trial
 from harness.files import PathLike, json_ready, read_json
+from harness.forecasts.elapsed import elapsed_part
 from harness.forecasts.forecast import Forecast
 from harness.forecasts.formats.simulations import Simulations
 from harness.forecasts.simulated import CatalogForecast
@@ -57,6 +59,7 @@ def score(
     forecast_simulations: int | None = None,
     pseudo_events: float | None = None,
     report: PathLike | None = None,
+    as_of: TimeLike | None = None,
 ) -> dict[str, Any]:
     """Test forecasts, given as values or files, and return what `harness score --json` prints.
 
@@ -67,6 +70,8 @@ def score(
 
     `region` and the four arguments after it are for catalog-based files, whose bins are by default
     those of the first gridded forecast. `report` is a folder for the same page as a run's.
+
+    A period that runs past today, `as_of` or the catalog's end is scored on its elapsed part.
     """
     if engine not in ("harness", "pycsep"):
         raise unknown_name("engine", engine, ["harness", "pycsep"])
@@ -83,14 +88,25 @@ def score(
     models = gridding.applied(given, factor, opens, closes)
     if not tests and any(isinstance(forecast, Simulations) for forecast in given.values()):
         chosen += CATALOG_ONLY_TESTS
-    events, dataset = _events(catalog, origin, inputs)
+    events, source = _events(catalog, origin, inputs)
+    today, dataset = Today.of(as_of), source.dataset if source else None
+    date = today.suiting(events)
+    events = date.known_of(events)
+    period = window or _period_held(events, opens, closes)
+    present = Present.of(
+        events, [period], date.time, None, downloaded_until(source) if source else None
+    )
+    if closes is None and present.status(period) != "pending":
+        present = Present()  # the period is what the catalog holds
+    models = _elapsed(models, period, present)
     warnings = _unusable(chosen if tests else (), len(models)) + _open_ends(opens, closes)
     trial = Trial(
         next(iter(models.values())),
         events,
-        [window or _period_held(events, opens, closes)],
+        [period],
         Rules(chosen, simulations, seed, variance, block, engine),
         open_ended=window is None,
+        present=present,
     )
     settings = {
         "start": None if opens is None else format_time(opens),
@@ -108,7 +124,7 @@ def score(
     context = Context(
         Heading(name="score", title=f"Scores of {listed(models)}", description=None),
         catalog_heading(events.name or "given in Python", dataset),
-        provenance(settings, inputs, seed),
+        provenance(settings, inputs, seed, today),
         {},
         warnings,
     )
@@ -123,6 +139,17 @@ def score(
     for record in (*returned["scores"], *returned["pairs"]):
         record.update(window_start=settings["start"], window_end=settings["end"])
     return returned
+
+
+def _elapsed(models: dict[str, Forecast], period: Window, present: Present) -> dict[str, Forecast]:
+    part = present.elapsed(period)
+    for name, forecast in models.items():
+        if forecast.summed and part != period:
+            raise InputError(
+                f"{name} is a sum of updates, whose count cannot be shared out in time, and only "
+                f"{part} can be scored. Give a catalog that covers {period}."
+            )
+    return {name: elapsed_part(forecast, period, part) for name, forecast in models.items()}
 
 
 def _period_held(
@@ -149,7 +176,8 @@ def _check_folder(folder: Path) -> None:
 def _write(results: Results, folder: Path) -> None:
     from harness.reports.page import write_pages  # scores alone need no Matplotlib
 
-    if not results.document["ranking"]:
+    document = results.document
+    if not document["ranking"] and status_of(document["windows"][0]) != "pending":
         raise InputError(
             "a report needs a ranking, and there is none if the forecasts share no bin or one is "
             "a sum of updates. Leave out that forecast, or the report."
@@ -195,7 +223,7 @@ def _open_ends(opens: np.datetime64 | None, closes: np.datetime64 | None) -> lis
 
 
 def _account(name: str, forecast: Forecast, alone: Pool) -> Account:
-    events = alone.trial.targets(alone.span).events
+    events = alone.trial.targets(alone.trial.windows[0]).events
     first, last = map(format_time, events.time[[0, -1]]) if len(events) else (None, None)
     account = Account(
         model=name,
@@ -222,10 +250,10 @@ def _scale(window: Window | None, forecast_years: float | None) -> float:
 
 def _events(
     catalog: Catalog | CatalogNames, origin: Origin, inputs: list[InputFile]
-) -> tuple[Catalog, Dataset | None]:
+) -> tuple[Catalog, CatalogSource | None]:
     if isinstance(catalog, Catalog):
         return catalog, None
     source = CatalogSource.find(catalog)
     events = source.read(origin)
     inputs += [InputFile.of("catalog", path) for path in source.files]
-    return events, source.dataset
+    return events, source

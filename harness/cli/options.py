@@ -25,6 +25,9 @@ Origin = Annotated[Origins, Option(help="Which time and place of an NDK event to
 Box = Annotated[str | None, Option(metavar="W,E,S,N", help="Keep events in this box.")]
 MinMagnitude = Annotated[float | None, Option(metavar="M", help="Keep events of M or more.")]
 MaxDepth = Annotated[float | None, Option(metavar="KM", help="Keep events no deeper than this.")]
+AsOf = Annotated[
+    str | None, Option(metavar="T", help="Act as if it were this UTC time, and see no later event.")
+]
 Workers = Annotated[int, Option(metavar="N", help="Run tasks in N local processes.")]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run tasks on the Dask cluster at this address.")

@@ -31,6 +31,16 @@ if TYPE_CHECKING:
 Width = Annotated[float, Field(ge=0.01, le=5000)]
 
 
+@dataclass(frozen=True)
+class Periods:
+    """The windows that a model will be asked for, and the interval at which it may be reissued."""
+
+    windows: Sequence[Window] = ()
+    update: str | None = None
+    as_they_come: bool = False
+    """Whether each is asked for only when it is due, so that its file need not be there yet."""
+
+
 @dataclass
 class Inputs:
     """What one model is built from: files, data sets, zones and other models."""
@@ -39,9 +49,7 @@ class Inputs:
     workspace: Workspace
     locate: Callable[[PathLike], Path]
     load_model: Callable[[str], "NamedModel"]
-    windows: Sequence[Window] = ()
-    update: str | None = None
-    """The windows that it will be asked for, and the interval at which it may be reissued."""
+    periods: Periods = field(default_factory=Periods)
     used: list[InputFile] = field(default_factory=list)
     components: list["NamedModel"] = field(default_factory=list)
     dates: list[np.datetime64] = field(default_factory=list)

@@ -1,17 +1,15 @@
 """Models by name: from an experiment's own tables, the workspace or the bundled files."""
 
-from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
 from typing import Any
 
 from harness.definitions import kinds
-from harness.definitions.model_kinds import Inputs, ModelSettings, NamedModel
+from harness.definitions.model_kinds import Inputs, ModelSettings, NamedModel, Periods
 from harness.definitions.own_models import installed_models
 from harness.errors import InputError, unknown_name
 from harness.files import PathLike
-from harness.times import Window
 from harness.workspace.folder import Workspace
 from harness.workspace.settings import Definition
 
@@ -28,8 +26,7 @@ def load_model(
     experiment: Definition | None = None,
     inside: tuple[str, ...] = (),
     *,
-    windows: Sequence[Window] = (),
-    update: str | None = None,
+    periods: Periods | None = None,
 ) -> NamedModel:
     """Build a model. An experiment's table with a `kind` defines it; one without amends it."""
     if str(name) in inside:
@@ -51,9 +48,9 @@ def load_model(
 
     def component(part: str) -> NamedModel:
         outer = (*inside, str(name))
-        return load_model(part, workspace, experiment, outer, windows=windows, update=update)
+        return load_model(part, workspace, experiment, outer, periods=periods)
 
-    inputs = Inputs(f"model {label}", workspace, locate, component, windows, update)
+    inputs = Inputs(f"model {label}", workspace, locate, component, periods or Periods())
     model = settings.build(inputs)
     return NamedModel(
         label,

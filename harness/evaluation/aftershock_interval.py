@@ -22,7 +22,7 @@ def with_aftershock_interval(gain: ScoreRecord, pool: Pool, model: str) -> Score
     if second["lower"] is not None and second["upper"] is not None and gain["statistic"]:
         margin = (second["upper"] - second["lower"]) / 2
         least = float(margin * (1 + ndtri(USUAL_POWER) / ndtri(1 - SIGNIFICANCE / 2)))
-        years = sum(window.years for window in pool.windows)
+        years = sum(pool.trial.present.elapsed(window).years for window in pool.windows)
         gain["detectable_gain"] = least
         gain["years_needed"] = years * (least / gain["statistic"]) ** 2
     return gain

@@ -47,13 +47,17 @@ def coverage_warnings(catalog: Catalog, window: Window) -> list[str]:
 def catalog_warnings(trial: Trial) -> list[str]:
     """Ways in which the catalog may not hold every target of the period."""
     catalog, domain, period = trial.catalog, trial.domain, None if trial.open_ended else trial.span
-    warnings = [*catalog.warnings, *(coverage_warnings(catalog, period) if period else [])]
+    period = period if trial.begun else None
+    warnings = [*catalog.warnings, *trial.present.warnings(catalog, trial.windows)]
+    warnings += coverage_warnings(catalog, period) if period else []
     events = catalog.select(region=domain.region, depth_km=domain.depth_km)
     if len(catalog) and not len(events):
         warnings.append(
             f"No event of {catalog.name} is in the region and its depths. Check that longitude "
             "and latitude are not swapped in either."
         )
+    if not trial.begun:
+        return warnings
     if period:
         events = events.select(start=period.start, end=period.end)
     lowest = domain.magnitudes.minimum

@@ -58,7 +58,7 @@ class OnOneGrid:
 
 
 class OnOwnGrids:
-    """Finished forecasts for the one window of `trial`. The first is the baseline."""
+    """Finished forecasts for what is scored of the one window. The first is the baseline."""
 
     one_period = True
 
@@ -86,9 +86,9 @@ class OnOwnGrids:
 
     def _judged(self, forecasts: Mapping[str, Forecast], tested: bool) -> Pool:
         trial = self._trial_on(next(iter(forecasts.values())))
-        window, outcomes = trial.span, {}
+        window, outcomes = trial.windows[0], {}
         for name, forecast in forecasts.items():
-            issued = issued_once(forecast, [window], trial.targets(window), None)
+            issued = issued_once(forecast, trial.intervals(window), trial.targets(window), None)
             outcomes[name] = {window: judge(trial, window, issued, tested=tested)}
         return Pool(trial, outcomes)
 

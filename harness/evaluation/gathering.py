@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -69,12 +70,12 @@ def evaluate(contest: Contest, context: Context) -> Results:
     steps, ranking, unranked = sequential_scores(contest, trial), [], []
     try:
         pool = contest.pool(*contest.models)
-        if sums := pool.sums_among(*pool.models):
+        if trial.begun and (sums := pool.sums_among(*pool.models)):
             unranked.append(
                 f"There is no ranking: {listed(sums)} is a sum of updates, which knows its own "
                 "earlier earthquakes. Only its count is tested. For the rest, run its experiment."
             )
-        else:
+        elif trial.begun:
             ranking = rank(pool, contest.baseline)
     except NothingShared as error:
         unranked.append(f"There is no ranking, because {error}")
@@ -86,6 +87,7 @@ def evaluate(contest: Contest, context: Context) -> Results:
         (model, window, warning)
         for window in trial.windows
         for model, own in alone.items()
+        if window in own.outcomes[model]
         for warning in own.outcomes[model][window].summary["warnings"]
     )
     document = Document(
@@ -99,31 +101,41 @@ def evaluate(contest: Contest, context: Context) -> Results:
         scores=scores,
         pairs=pairs,
         sequential=steps,
-        zones=zone_scores(pool, contest.baseline),
+        zones=zone_scores(pool, contest.baseline) if trial.begun else [],
         windows=_windows(pool),
         models=[{"model": model, **context.settings.get(model, {})} for model in contest.models],
         forecasts=_forecasts(pool),
-        targets=_targets(pool),
+        targets=_targets(pool) if trial.begun else [],
         updates=_updates(pool),
     )
     until = trial.windows[-1].start if context.has_history else trial.span.end
-    document["seen"], dots = sight_of(pool.trial, until)
+    document["seen"], dots = sight_of(pool.trial, min(until, trial.present.known_until))
     return Results(json_ready(document), _maps(pool) | dots)
 
 
 def _windows(pool: Pool) -> list[WindowRecord]:
-    pooled, trial = set(pool.windows), pool.trial
+    pooled, trial, begun = set(pool.windows), pool.trial, set(pool.trial.begun)
+    present = trial.present
     return [
-        {**period_of(window), "observed": len(trial.targets(window)), "pooled": window in pooled}
+        {
+            "window_start": format_time(window.start),
+            "window_end": format_time(window.end),
+            "observed": len(trial.targets(window)) if window in begun else 0,
+            "pooled": window in pooled,
+            "status": present.status(window),
+            "scored_until": format_time(present.elapsed(window).end) if window in begun else None,
+            "closes": format_time(present.closes(window)),
+        }
         for window in trial.windows
     ]
 
 
 def _forecasts(pool: Pool) -> list[ForecastRecord]:
     return [
-        {"model": model, **period_of(window), **pool.outcomes[model][window].summary}
+        cast(ForecastRecord, {"model": model, **period_of(window), **outcome.summary})
         for window in pool.trial.windows
         for model in pool.models
+        if (outcome := pool.outcomes[model].get(window))
     ]
 
 
@@ -147,10 +159,10 @@ def _catalog(trial: Trial, heading: CatalogHeading) -> CatalogRecord:
     whole = trial.catalog.summary()
     events = targets_of(trial.domain, trial.catalog, trial.span.start, trial.span.end).events
     in_a_window = np.zeros(len(events), dtype=bool)
-    for window in trial.windows:
+    for window in trial.begun:
         first, stop = np.searchsorted(events.time, np.array([window.start, window.end]))
         in_a_window[first:stop] = True
-    events = events.where(in_a_window, "between windows")
+    events = events.where(in_a_window, "between windows" if trial.begun else "not yet scored")
     return {
         **heading,
         "start": whole["start"],
@@ -180,7 +192,7 @@ def _targets(pool: Pool) -> list[Target]:
 
 def _updates(pool: Pool) -> Updates | None:
     """Every interval, and the events that each model expected in it."""
-    if not pool.trial.rules.update:
+    if not (pool.trial.rules.update and pool.windows):
         return None
     return Updates(
         starts=[format_time(interval.start) for interval in pool.intervals],
@@ -190,12 +202,16 @@ def _updates(pool: Pool) -> Updates | None:
 
 
 def _maps(pool: Pool) -> dict[str, Floats]:
-    raster, domain, events = pool.trial.raster, pool.trial.domain, pool.targets.events
+    raster, domain = pool.trial.raster, pool.trial.domain
     maps = {
         "lon_edges": raster.lon_edges,
         "lat_edges": raster.lat_edges,
         "area_km2": raster.sums(domain.region.area_km2 * domain.tested_cells),
     }
+    if not pool.windows:
+        first = [pool.outcomes[model].get(pool.trial.windows[0]) for model in pool.models]
+        return maps | {f"first_{n}": own.arrays["pixels"] for n, own in enumerate(first) if own}
+    events = pool.targets.events
     largest = events.time[events.magnitude.argmax()] if len(events) else None
     holding = [w for w in pool.windows if largest is not None and w.start <= largest < w.end]
     for number, model in enumerate(pool.models):

@@ -78,6 +78,7 @@ def judge(trial: Trial, window: Window, issued: Issued, *, tested: bool = True) 
         file=None,
         sha256=None,
     )
+    tested = tested and trial.present.status(window) != "pending"
     return Outcome(
         summary,
         _own_scores(trial, window, issued, forecast) if tested else [],

@@ -39,7 +39,7 @@ def window_score(model: str, window: Window, score: ScoreRecord) -> WindowScore:
 class Pool:
     trial: Trial
     outcomes: Mapping[str, Mapping[Window, Outcome]]
-    """By model, for every window."""
+    """By model, for every window but the pending ones that have no forecast yet."""
 
     @property
     def models(self) -> list[str]:
@@ -47,11 +47,11 @@ class Pool:
 
     @cached_property
     def windows(self) -> list[Window]:
-        return without_overlap(self.trial.windows)
+        return without_overlap(self.trial.begun)
 
     @property
     def span(self) -> Window:
-        return Window(self.windows[0].start, self.windows[-1].end)
+        return self.trial.present.elapsed(Window(self.windows[0].start, self.windows[-1].end))
 
     @cached_property
     def intervals(self) -> list[Window]:

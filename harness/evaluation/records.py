@@ -1,12 +1,14 @@
 """The sections of results.json. docs/results.md says what their keys mean."""
 
-from typing import Any, NotRequired, TypedDict
+from collections.abc import Sequence
+from typing import Any, Literal, NotRequired, TypedDict
 
 from harness.completeness.records import Seen
-from harness.scoring.records import Number, Period, ScoreRecord, Step, WindowScore
+from harness.scoring.records import Number, Period, ScoreRecord, Step, Verdict, WindowScore
 
 Values = dict[str, Any]
 """Settings, or what a model learned: JSON whose keys are not ours to fix."""
+Status = Literal["pending", "running", "closed"]
 
 
 class InputRecord(TypedDict):
@@ -27,6 +29,7 @@ class Provenance(TypedDict):
     versions: dict[str, str]
     code_sha256: str
     seed: int
+    as_of: NotRequired[str]
     # Of an experiment
     definition: NotRequired[str]
     models: NotRequired[dict[str, Values]]
@@ -104,6 +107,12 @@ class ZoneRecord(TypedDict):
 class WindowRecord(Period):
     observed: int
     pooled: bool
+    # Results of the first release lack these. All their windows count as closed.
+    status: NotRequired[Status]
+    scored_until: NotRequired[str | None]
+    closes: NotRequired[str]
+    targets_sha256: NotRequired[str]
+    """Only of a prospective experiment."""
 
 
 class ForecastSummary(TypedDict):
@@ -118,6 +127,41 @@ class ForecastSummary(TypedDict):
 
 class ForecastRecord(ForecastSummary, Period):
     model: str
+    # Of a prospective experiment: of the window's seal, or the latest and any of its updates'
+    issued: NotRequired[str]
+    late: NotRequired[bool]
+
+
+class SealRecord(Period):
+    """Its period is the forecast's own: a window, or the interval of an update."""
+
+    model: str
+    update: bool
+    issued: str
+    late: bool
+    replay: bool
+    expected: float
+    file: str
+    sha256: str
+    seal: str
+    seal_sha256: str
+
+
+class ScoreValues(TypedDict):
+    observed: int
+    statistic: Number
+    quantile: Number
+    verdict: Verdict
+
+
+class Revision(Period):
+    """A score that a revised catalog changed."""
+
+    noticed: str
+    model: str
+    test: str
+    before: ScoreValues
+    after: ScoreValues
 
 
 class Target(TypedDict):
@@ -169,6 +213,9 @@ class Document(TypedDict):
     events: NotRequired[list[Account]]
     """Only of `score`."""
     seen: NotRequired[Seen | None]
+    # Only of a prospective experiment
+    seals: NotRequired[list[SealRecord]]
+    revisions: NotRequired[list[Revision]]
 
 
 def model_names(results: Document) -> list[str]:
@@ -192,3 +239,37 @@ def pooled_forecasts(results: Document, model: str) -> list[ForecastRecord]:
     """A model's forecasts in the windows that overall scores pool."""
     pooled = pooled_periods(results)
     return [f for f in results["forecasts"] if f["model"] == model and ends_of(f) in pooled]
+
+
+def status_of(window: WindowRecord) -> Status:
+    return window.get("status", "closed")
+
+
+def as_scored(results: Document) -> Document:
+    """Results to be shown: without the pending windows, and with running ones cut to what is past.
+
+    Running windows that open together then have one period, and only the longest is kept.
+    """
+    if all(status_of(window) == "closed" for window in results["windows"]):
+        return results
+    kept: dict[tuple[str, str], tuple[str, str]] = {}
+    for window in results["windows"]:
+        if status_of(window) != "pending":
+            until = window.get("scored_until") or window["window_end"]
+            kept[window["window_start"], until] = ends_of(window)
+    ends = {whole: until for (_, until), whole in kept.items()}
+
+    def cut(records: Sequence[Any]) -> list[Any]:
+        return [{**r, "window_end": ends[ends_of(r)]} for r in records if ends_of(r) in ends]
+
+    pairs, provenance = results.get("pairs", []), results["provenance"]
+    return {
+        **results,
+        "provenance": {**provenance, "newer_inputs": cut(provenance.get("newer_inputs", []))},
+        "windows": cut(results["windows"]),
+        "scores": cut(results["scores"]),
+        "forecasts": cut(results["forecasts"]),
+        "pairs": [p for p in pairs if p.get("pooled")]
+        + cut([p for p in pairs if not p.get("pooled")]),
+        "sequential": cut(results.get("sequential", [])),
+    }

@@ -53,6 +53,7 @@ class Results:
     log score, whose difference between two models is the gain.
 
     A reissued model has `before_N` and `after_N` too: its updates around the largest target.
+    While every window is pending there is only `first_N`, the forecast of the first.
 
     `seen_years` and `seen_magnitudes` are the dots of the plot of completeness.
     """

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations, pairwise
+from typing import cast
 
 import numpy as np
 
@@ -11,30 +12,59 @@ from harness.evaluation.pooling import Pool, window_score
 from harness.evaluation.trial import Trial
 from harness.scoring.comparison import EventRates
 from harness.scoring.multiplicity import correct_scores
-from harness.scoring.records import Step, WindowScore
-from harness.scoring.score import COMPARISON_TESTS
+from harness.scoring.records import Details, Step, WindowScore
+from harness.scoring.score import COMPARISON_TESTS, SERIES, Score
 from harness.scoring.sequential import sequential
 from harness.scoring.simulation import ordinals
 from harness.scoring.suite import pair_tests
 from harness.times import Window
+
+_KEYS_OF_A_TEST = {
+    **dict.fromkeys(("N", "NBD"), ("delta1", "delta2")),
+    **dict.fromkeys(("T", "BT"), ("lower", "upper")),
+}
 
 
 def window_scores(contest: Contest, trial: Trial) -> list[WindowScore]:
     """Each model's own tests, and its comparisons with the baseline."""
     records, comparisons = [], [test for test in trial.rules.tests if test in COMPARISON_TESTS]
     for window in trial.windows:
+        found = []
         for model in contest.models:
+            if trial.present.status(window) == "pending":
+                found += _pending(contest, trial, model, window)
+                continue
             own = contest.pool(model).outcomes[model][window].scores
-            records += [window_score(model, window, score) for score in own]
+            found += [window_score(model, window, score) for score in own]
             if model != contest.baseline and comparisons:
-                records += _compared(contest, model, contest.baseline, comparisons, window)
+                found += _compared(contest, model, contest.baseline, comparisons, window)
+        if note := trial.present.note(window):
+            for record in found:
+                record["note"] = "; ".join(filter(None, (record["note"], note)))
+        records += found
     correct_scores(records)
+    return records
+
+
+def _pending(contest: Contest, trial: Trial, model: str, window: Window) -> list[WindowScore]:
+    """A record for each test to come, with its keys and no values."""
+    outcome, records = contest.pool(model).outcomes[model].get(window), []
+    expected = outcome.summary["expected"] if outcome else np.nan
+    for test in trial.rules.tests:
+        compares = test in COMPARISON_TESTS
+        if test in SERIES or (compares and model == contest.baseline):
+            continue
+        empty = cast(Details, dict.fromkeys(_KEYS_OF_A_TEST.get(test, ())))
+        record = Score(test, 0, expected, np.nan, np.nan, "pending", None, empty).record()
+        if compares:
+            record["baseline"] = contest.baseline
+        records.append(window_score(model, window, record))
     return records
 
 
 def pair_scores(contest: Contest, trial: Trial) -> list[WindowScore]:
     """Each model against each earlier one: over the pooled windows, then in each window."""
-    if "Pairs" not in trial.rules.tests:
+    if "Pairs" not in trial.rules.tests or not trial.begun:
         return []
     tests = pair_tests(trial.rules.tests)
     pooled: list[WindowScore] = []
@@ -44,7 +74,7 @@ def pair_scores(contest: Contest, trial: Trial) -> list[WindowScore]:
             pool = contest.pool(model, other)
             scores = pool.compare(model, other, tests)
             pooled += [{**window_score(model, pool.span, s), "pooled": True} for s in scores]
-        for window in trial.windows:
+        for window in trial.begun:
             records = _compared(contest, model, other, tests, window)
             by_window += [{**record, "pooled": False} for record in records]
     correct_scores(pooled)
@@ -65,7 +95,7 @@ def _compared(
 
 
 def sequential_scores(contest: Contest, trial: Trial) -> list[Step]:
-    if "Sequential" not in trial.rules.tests:
+    if "Sequential" not in trial.rules.tests or not trial.begun:
         return []
     steps, cut = [], _by_block if contest.one_period else _by_window
     for model in contest.models:
@@ -78,7 +108,7 @@ def sequential_scores(contest: Contest, trial: Trial) -> list[Step]:
 
 
 def _by_window(pool: Pool, model: str) -> dict[Window, EventRates]:
-    return {window: outcome.rates for window, outcome in pool.outcomes[model].items()}
+    return {window: pool.outcomes[model][window].rates for window in pool.trial.begun}
 
 
 def _by_block(pool: Pool, model: str) -> dict[Window, EventRates]:

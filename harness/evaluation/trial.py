@@ -8,6 +8,7 @@ import numpy as np
 
 from harness.arrays import Ints
 from harness.catalogs.catalog import Catalog
+from harness.evaluation.status import Present
 from harness.forecasts.forecast import Forecast
 from harness.geometry.raster import Raster
 from harness.intervals import intervals_of
@@ -46,6 +47,7 @@ class Trial:
     zones: "Zones | None" = None
     open_ended: bool = False
     """Whether an end of the window was taken from the catalog, for want of a given one."""
+    present: Present = field(default_factory=Present)
     _targets: dict[Window, Targets] = field(default_factory=dict, init=False)
     _intervals: dict[Window, list[Window]] = field(default_factory=dict, init=False)
 
@@ -58,28 +60,40 @@ class Trial:
         assert self.zones is not None
         return self.zones.locate(*self.domain.region.centres)
 
+    @cached_property
+    def begun(self) -> list[Window]:
+        """The windows that are scored: all but the pending ones."""
+        return [window for window in self.windows if self.present.status(window) != "pending"]
+
     @property
     def span(self) -> Window:
-        """From the first start to the last end."""
-        return Window(self.windows[0].start, max(window.end for window in self.windows))
+        """From the first start to the last end, or as far as that is scored."""
+        windows = self.begun or self.windows
+        return self.present.elapsed(Window(windows[0].start, max(w.end for w in windows)))
 
     def targets(self, window: Window) -> Targets:
+        """Those of its elapsed part."""
         if window not in self._targets:
-            self._targets[window] = targets_of(self.domain, self.catalog, window.start, window.end)
+            part, events = self.present.elapsed(window), self.catalog
+            if self.present.status(window) == "pending":
+                events = events.where(np.zeros(len(events), dtype=bool), "the window is pending")
+            self._targets[window] = targets_of(self.domain, events, part.start, part.end)
         return self._targets[window]
 
     def intervals(self, window: Window) -> list[Window]:
-        """The periods of a window's updates; without updates, the window itself."""
+        """The periods of the updates in its elapsed part; without updates, that part itself."""
         if window not in self._intervals:
-            self._intervals[window] = intervals_of(window, self.rules.update)
+            self._intervals[window] = intervals_of(self.present.elapsed(window), self.rules.update)
         return self._intervals[window]
 
     def count_variance(self, window: Window) -> CountVariance | None:
         if "NBD" not in self.rules.tests:
             return None
+        part = self.present.elapsed(window)
         if self.rules.variance is not None:
-            return CountVariance.given(self.rules.variance)
-        return CountVariance.before(window, self.domain, self.catalog, self.history_start)
+            share = float((part.end - part.start) / (window.end - window.start))
+            return CountVariance.given(self.rules.variance * share)
+        return CountVariance.before(part, self.domain, self.catalog, self.history_start)
 
 
 def period_of(window: Window) -> Period:

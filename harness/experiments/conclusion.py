@@ -27,7 +27,11 @@ def conclude(
         task, failure = next(iter(failures.items()))
         raise RunError(f"every model failed. {task}: {failure.reason}")
     baseline = experiment.baseline_name if experiment.baseline_name in models else models[0]
-    pool = Pool(plan.trial, {m: {w: outcomes[Task(m, w)] for w in plan.windows} for m in models})
+    by_model = {
+        model: {w: outcomes[Task(model, w)] for w in plan.windows if Task(model, w) in outcomes}
+        for model in models
+    }
+    pool = Pool(plan.trial, by_model)
     context = Context(
         Heading(
             name=plan.name, title=experiment.title or plan.name, description=experiment.description
@@ -46,11 +50,12 @@ def conclude(
 
 
 def _warnings(plan: Plan, models: Sequence[str], baseline: str) -> list[str]:
-    warnings = list(plan.domain.warnings)
+    warnings = [*plan.warnings, *plan.domain.warnings]
     if baseline != plan.experiment.baseline_name:
         warnings.append(f"The baseline failed, so gains are over {baseline} instead.")
     for model in map(plan.model, models):
-        warnings += [f"{model.name} {text}" for text in model.hindsight_warnings(plan.windows)]
+        windows = plan.windows_open_to_hindsight(model.name)
+        warnings += [f"{model.name} {text}" for text in model.hindsight_warnings(windows)]
     if plan.domain.tested is not None:
         warnings.append(
             f"{1 - plan.domain.tested.mean():.1%} of the bins are masked in, or missing from, a "
@@ -72,14 +77,14 @@ def _provenance(plan: Plan) -> Provenance:
     newer: list[NewerInput] = [
         {"model": model.name, "inputs_date": format_time(date), **period_of(window)}
         for model in plan.models
-        for window in plan.windows
+        for window in plan.windows_open_to_hindsight(model.name)
         if (date := model.inputs_date) is not None and model.has_hindsight(window)
     ]
     parts = [part for model in plan.models for part in model.with_components()]
     models = {p.name: p.settings.model_dump(mode="json", exclude_unset=True) for p in parts}
     files = {p.definition_file for p in parts if p.definition_file} - {plan.definition_file}
     return {
-        **provenance(settings, plan.inputs, plan.experiment.seed),
+        **provenance(settings, plan.inputs, plan.experiment.seed, plan.today),
         "definition": plan.workspace.portable(plan.definition_file),
         "models": models,
         "model_files": {

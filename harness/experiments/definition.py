@@ -90,6 +90,9 @@ class Experiment(Settings):
     history_start: Instant | None = None
     windows: OneOrMore[WindowSettings] = Field(min_length=1)
     update: DurationText | None = None
+    prospective: bool = False
+    waiting_time: DurationText | None = None
+    lead_time: DurationText | None = None
     zones: str | None = None
     models: OneOrMore[Annotated[str, AfterValidator(_checked_name)]] = Field(min_length=1)
     baseline: str | None = None
@@ -116,6 +119,8 @@ class Experiment(Settings):
                     raise unknown_name("model", name, self.models, key)
         if self.write_updates and not self.update:
             raise InputError("write_updates needs update, the interval between forecasts.")
+        if self.lead_time and not self.prospective:
+            raise InputError("lead_time says when forecasts are sealed. Add prospective = true.")
         if self.variance is not None and "NBD" not in self.tests:
             raise InputError('variance is for the negative-binomial test. Add "NBD" to tests.')
         return self

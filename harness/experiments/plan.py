@@ -1,7 +1,7 @@
 """An experiment with every name looked up and every input read: ready to run."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,19 +10,21 @@ import numpy as np
 
 from harness.catalogs.catalog import Catalog
 from harness.datasets.catalogs import CatalogSource
+from harness.datasets.updating import bring_up_to_date, downloaded_until
 from harness.definitions.kinds.files import FileForEachPeriod
-from harness.definitions.model_kinds import NamedModel
+from harness.definitions.model_kinds import NamedModel, Periods
 from harness.definitions.named_models import load_model
 from harness.errors import InputError
+from harness.evaluation.status import Present, Today
 from harness.evaluation.trial import Rules, Trial
 from harness.experiments.definition import Experiment
 from harness.files import PathLike
 from harness.forecasts.conform import shared_domain
 from harness.forecasts.forecast import Forecast
-from harness.intervals import interval_of
+from harness.intervals import interval_of, intervals_of
 from harness.models.fixed import Fixed
 from harness.models.repeated import Repeated
-from harness.models.request import Request
+from harness.models.request import Model, Request
 from harness.times import Window
 from harness.workspace.folder import Workspace
 from harness.workspace.provenance import InputFile
@@ -33,6 +35,16 @@ if TYPE_CHECKING:
 
 _MAX_ASCII_ROWS = 1_500_000  # 100 MB; a larger forecast is stored as HDF5
 _MAX_ROWS_UNASKED = 150_000_000  # about 10 GB in all
+
+
+@dataclass(frozen=True)
+class Sealed:
+    """The sealed forecasts of one model for one window, which stand in for the model."""
+
+    model: Model
+    identity: tuple[str, ...]
+    proven: bool
+    """Whether all were made before their periods, by the clock. Then none can have hindsight."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +59,13 @@ class Plan:
     models: list[NamedModel]
     source: CatalogSource
     catalog: Catalog
+    """Without the events after `today`."""
     inputs: list[InputFile]
+    today: Today
+    present: Present
     zones: "Zones | None" = None
+    warnings: tuple[str, ...] = ()
+    sealed: Mapping[tuple[str, Window], Sealed] = field(default_factory=dict)
 
     @cached_property
     def trial(self) -> Trial:
@@ -62,7 +79,10 @@ class Plan:
             update=asked.update,
             zones_name=asked.zones,
         )
-        return Trial(self.domain, self.catalog, self.windows, rules, self.history_start, self.zones)
+        since, present = self.history_start, self.present
+        return Trial(
+            self.domain, self.catalog, self.windows, rules, since, self.zones, present=present
+        )
 
     @property
     def history_start(self) -> np.datetime64 | None:
@@ -71,23 +91,39 @@ class Plan:
     def model(self, name: str) -> NamedModel:
         return next(model for model in self.models if model.name == name)
 
-    def request(self, window: Window) -> Request:
+    def windows_open_to_hindsight(self, model: str) -> list[Window]:
+        if not self.experiment.prospective:
+            return self.windows
+        found = ((window, self.sealed.get((model, window))) for window in self.windows)
+        return [window for window, sealed in found if sealed and not sealed.proven]
+
+    def request(self, window: Window, history: Catalog | None = None) -> Request:
+        if history is None:
+            history, present = self.catalog, self.present
+            # The time that is still to come was not quiet.
+            if present.known_until < window.start and not present.is_estimate:
+                history = replace(history, stated=replace(history.stated, end=present.known_until))
         return Request(
             self.domain.region,
             self.domain.magnitudes,
             self.domain.depth_km,
             window,
-            self.catalog,
+            history,
             self.history_start,
             self.experiment.magnitude_constant,
         )
 
-    def updates_to_write(self, window: Window) -> set[int]:
-        """The numbers of the intervals that hold a time of `write_updates`."""
+    def intervals(self, window: Window) -> list[Window]:
+        """All periods of a window's updates, elapsed or not."""
+        return intervals_of(window, self.experiment.update)
+
+    def updates_to_write(self, window: Window) -> list[Window]:
+        """The intervals that hold a time of `write_updates`."""
         times = [t for t in self.experiment.write_updates or () if window.start <= t < window.end]
-        return set(
-            interval_of(self.trial.intervals(window), np.array(times, "datetime64[us]")).tolist()
-        )
+        if not times or self.experiment.prospective:
+            return []
+        intervals = self.intervals(window)
+        return [intervals[n] for n in np.unique(interval_of(intervals, np.array(times)))]
 
     @property
     def file_format(self) -> str:
@@ -101,12 +137,12 @@ class Plan:
             cells * (1 if self.file_format == "h5" else bins) * len(self.windows) * len(self.models)
         )
         asked = self.experiment.write is not None or self.experiment.write_format is not None
-        return not asked and rows > _MAX_ROWS_UNASKED
+        return not (asked or self.experiment.prospective) and rows > _MAX_ROWS_UNASKED
 
     def forecast_file(self, model: str, window: Window) -> Path | None:
-        """Where in the workspace a window's forecast goes, if it is to be written."""
+        """Where in the workspace a window's forecast goes, if it is written but not sealed."""
         write = self.experiment.write
-        if write is False or self.too_large_to_write:
+        if write is False or self.experiment.prospective or self.too_large_to_write:
             return None
         if isinstance(write, tuple) and model not in write:
             return None
@@ -119,9 +155,17 @@ class Plan:
 
 
 def plan_definition(
-    definition: Definition, workspace: Workspace, name: str, defined_in: Sequence[Path]
+    definition: Definition,
+    workspace: Workspace,
+    name: str,
+    defined_in: Sequence[Path],
+    today: Today,
+    refresh: bool = False,
 ) -> Plan:
-    """The plan of an experiment's tables, whose output goes into folders called `name`."""
+    """The plan of an experiment's tables, whose output goes into folders called `name`.
+
+    With `refresh`, a prospective experiment's catalog is brought up to date first.
+    """
     experiment = definition.validated(Experiment, definition.tables)
     if not name.strip(". ") or Path(name).name != name:
         raise InputError(f"{definition.path}: {name!r} cannot name an experiment's folders.")
@@ -143,10 +187,11 @@ def plan_definition(
     except InputError as error:
         raise definition.error(["catalog"], str(error)) from None
     windows = experiment.all_windows()
+    periods = Periods(windows, experiment.update, as_they_come=experiment.prospective)
     models = [
-        load_model(model, workspace, definition, windows=windows, update=experiment.update)
-        for model in experiment.models
+        load_model(name, workspace, definition, periods=periods) for name in experiment.models
     ]
+    warnings = bring_up_to_date(source, today.time) if refresh and experiment.prospective else []
     inputs += [InputFile.of("catalog", path) for path in source.files]
     inputs += [file for model in models for file in model.inputs]
     zones = None
@@ -160,6 +205,9 @@ def plan_definition(
         inputs.append(InputFile("zones", Path(experiment.zones).name, zones.fingerprint))
     bins = experiment.magnitudes.build()
     nothing = np.empty((len(region), 0)), np.empty((0, len(bins)))
+    catalog = source.read(experiment.origin, experiment.magnitude_constant)
+    date = today if experiment.prospective else today.suiting(catalog)
+    catalog = date.known_of(catalog)
     return Plan(
         name,
         definition.path,
@@ -169,9 +217,12 @@ def plan_definition(
         windows,
         models,
         source,
-        source.read(experiment.origin, experiment.magnitude_constant),
+        catalog,
         inputs,
+        today,
+        Present.of(catalog, windows, date.time, experiment.waiting_time, downloaded_until(source)),
         zones,
+        tuple(warnings),
     )
 
 

@@ -1,19 +1,24 @@
-"""One model in one window: forecast and score. It touches no file, so it can run anywhere."""
+"""One model in one window: forecast and score. It writes no file, so it can run anywhere."""
 
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
+from harness.catalogs.catalog import Catalog
 from harness.errors import InputError
 from harness.evaluation.outcome import Outcome, interval_of_largest, judge
 from harness.evaluation.reissuing import Issued, issued_once, reissued
 from harness.experiments.plan import Plan
+from harness.forecasts.elapsed import elapsed_part
 from harness.forecasts.forecast import Forecast
-from harness.models.request import TimeDependentModel
+from harness.models.request import TimeDependentModel, Updater
 from harness.scoring.updates import ScoresInForce
 from harness.times import Window
 
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|[\x00-\x1f\x7f-\x9f]")
+_Files = dict[Path | None, Forecast]
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,8 @@ class Task:
 
 @dataclass(frozen=True, eq=False)
 class Product:
-    outcome: Outcome
+    outcome: Outcome | None
+    """None for a reissued model in a pending window."""
     files: dict[Path, Forecast] = field(default_factory=dict)
     """Forecasts still to be written, by their path in the workspace."""
 
@@ -39,32 +45,86 @@ class Failure:
     reason: str
 
 
+def failure_of(error: Exception) -> Failure:
+    reason = f"{type(error).__name__}: {error}"
+    reason = reason.removeprefix("RunError: ").removeprefix("InputError: ")
+    return Failure(_TERMINAL_CODES.sub("", " ".join(reason.split())))
+
+
+def tasks_of(plan: Plan) -> list[Task]:
+    """All that have something to make or to score."""
+    tasks = [Task(model.name, window) for window in plan.windows for model in plan.models]
+    if plan.experiment.prospective:
+        return [task for task in tasks if (task.model, task.window) in plan.sealed]
+    return tasks
+
+
 def perform(plan: Plan, task: Task) -> Product | Failure:
-    """Make the task's forecast and score it."""
+    """Make the task's forecast, or read it from its seal, and score what has elapsed of it."""
     try:
-        issued = _issue(plan, task)
+        issued, files = _issue(plan, task)
     except InputError as error:
         raise InputError(f"model {task.model!r}: {error}") from None
     except Exception as error:
-        reason = f"{type(error).__name__}: {error}".removeprefix("RunError: ")
-        return Failure(_TERMINAL_CODES.sub("", " ".join(reason.split())))
-    files = {plan.forecast_file(task.model, task.window): issued.whole}
-    for number in plan.updates_to_write(task.window) & set(issued.kept):
-        interval = plan.trial.intervals(task.window)[number]
-        files[plan.update_file(task.model, interval)] = issued.kept[number]
-    outcome = judge(plan.trial, task.window, issued)
+        return failure_of(error)
+    outcome = judge(plan.trial, task.window, issued) if issued else None
     return Product(outcome, {path: forecast for path, forecast in files.items() if path})
 
 
-def _issue(plan: Plan, task: Task) -> Issued:
-    targets = plan.trial.targets(task.window)
-    model, intervals = plan.model(task.model).model, plan.trial.intervals(task.window)
-    request, tested = plan.request(task.window), plan.domain.tested
-    if not (plan.experiment.update and isinstance(model, TimeDependentModel)):
-        return issued_once(model.forecast(request), intervals, targets, tested)
-    keep = plan.updates_to_write(task.window)
-    if (largest := interval_of_largest(plan.trial, task.window)) is not None:
-        keep |= {largest, largest + 1}
-    rules = plan.trial.rules
-    tests = ScoresInForce(rules.tests, rules.simulations, rules.seed, task.window.label)
-    return reissued(model.start(request), intervals, plan.catalog, targets, tested, keep, tests)
+def _issue(plan: Plan, task: Task) -> tuple[Issued | None, _Files]:
+    window, sealed = task.window, plan.sealed.get((task.model, task.window))
+    model = (sealed or plan.model(task.model)).model
+    if plan.experiment.update and isinstance(model, TimeDependentModel):
+        return _reissue(plan, task, model)
+    whole = model.forecast(plan.request(window))
+    part = elapsed_part(whole, window, plan.present.elapsed(window))
+    targets, intervals = plan.trial.targets(window), plan.trial.intervals(window)
+    issued = issued_once(part, intervals, targets, plan.domain.tested)
+    return issued, {plan.forecast_file(task.model, window): whole}
+
+
+def _reissue(plan: Plan, task: Task, model: TimeDependentModel) -> tuple[Issued | None, _Files]:
+    """A window's file is the sum of all its updates, so there is none until it has elapsed."""
+    window, trial, rules = task.window, plan.trial, plan.trial.rules
+    wanted, begun = plan.updates_to_write(window), plan.present.status(window) != "pending"
+    if not (begun or wanted):
+        return None, {}
+    whole = {interval.start: interval for interval in plan.intervals(window)}
+    updater = _AsIssued(model.start(plan.request(window)), whole, set(wanted))
+    issued, heard_until = None, window.start
+    if begun:
+        largest, intervals = interval_of_largest(trial, window), trial.intervals(window)
+        keep = () if largest is None else (largest, largest + 1)
+        tests = ScoresInForce(rules.tests, rules.simulations, rules.seed, window.label)
+        targets, tested = trial.targets(window), plan.domain.tested
+        issued = reissued(updater, intervals, plan.catalog, targets, tested, keep, tests)
+        heard_until = intervals[-1].start
+    for interval in (interval for interval in wanted if interval not in updater.made):
+        first, stop = np.searchsorted(plan.catalog.time, np.array([heard_until, interval.start]))
+        updater.observe(plan.catalog.detached(first, stop))
+        updater.forecast(interval)
+        heard_until = interval.start
+    files: _Files = {plan.update_file(task.model, i): made for i, made in updater.made.items()}
+    if issued and plan.present.elapsed(window) == window:
+        files[plan.forecast_file(task.model, window)] = issued.whole
+    return issued, files
+
+
+@dataclass
+class _AsIssued:
+    """Asks a model for whole intervals, though only a part of the last may have elapsed."""
+
+    updater: Updater
+    whole: dict[np.datetime64, Window]
+    wanted: set[Window]
+    made: dict[Window, Forecast] = field(default_factory=dict)
+
+    def observe(self, events: Catalog) -> None:
+        self.updater.observe(events)
+
+    def forecast(self, interval: Window) -> Forecast:
+        whole = self.whole[interval.start]
+        forecast = self.updater.forecast(whole)
+        if whole in self.wanted:
+            self.made[whole] = forecast
+        return elapsed_part(forecast, whole, interval)

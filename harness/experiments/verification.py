@@ -6,9 +6,13 @@ from typing import Any, Literal, TypedDict
 
 from harness.errors import InputError, RunError
 from harness.evaluation.records import Document, InputRecord
+from harness.evaluation.status import Today
 from harness.experiments.plan import Plan
+from harness.experiments.prospective.night import score_seals
+from harness.experiments.prospective.seals import Archive
 from harness.experiments.runner import run_plan
 from harness.files import sha256_of
+from harness.times import parse_time
 from harness.workspace.execution import CannotStart, Executor
 from harness.workspace.folder import Workspace
 from harness.workspace.provenance import code_fingerprint, versions
@@ -17,13 +21,14 @@ from harness.workspace.settings import Definition
 VERIFICATION_FORMAT = 1
 _TOLERANCE = 1e-9  # another processor may round the last digits otherwise
 _IDENTIFYING: dict[
-    Literal["scores", "ranking", "pairs", "sequential", "zones"], tuple[str, ...]
+    Literal["scores", "ranking", "pairs", "sequential", "zones", "windows"], tuple[str, ...]
 ] = {
     "scores": ("model", "test", "window_start", "window_end", "baseline"),
     "ranking": ("model",),
     "pairs": ("model", "baseline", "test", "window_start", "window_end", "pooled"),
     "sequential": ("model", "window_start", "window_end"),
     "zones": ("zone", "model"),
+    "windows": ("window_start", "window_end"),
 }
 
 
@@ -38,18 +43,27 @@ def verify_results(
     saved: Document,
     workspace: Workspace,
     executor: Executor,
-    planner: Callable[[Definition, Workspace, str], Plan],
+    planner: Callable[[Definition, Workspace, str, Today], Plan],
 ) -> dict[str, Any]:
     """Differences between saved results and a fresh run, which neither caches nor writes."""
     provenance = saved["provenance"]
     if "events" in saved:
         raise InputError("these are the results of `harness score`. To check them, score again.")
     differences = [*_model_files(saved, workspace), *_forecast_files(saved, workspace)]
-    compared = 0
+    name, compared, seals = saved["experiment"]["name"], 0, 0
+    if "seals" in saved:
+        archive = Archive(workspace.root, name, saved["seals"])
+        differences += [_differs("seal", *fault) for fault in archive.faults()]
+        seals = len(archive.listed)
+    today = Today(parse_time(provenance.get("as_of", provenance["created"])), "as_of" in provenance)
     try:
-        plan = planner(_recorded(saved, workspace), workspace, saved["experiment"]["name"])
+        plan = planner(_recorded(saved, workspace), workspace, name, today)
         differences += _inputs(provenance["inputs"], [file.record() for file in plan.inputs])
-        fresh = run_plan(plan, executor).document
+        fresh = (
+            score_seals(plan, executor, saved)
+            if plan.experiment.prospective
+            else run_plan(plan, executor)
+        ).document
     except CannotStart:
         raise
     except (InputError, RunError) as error:
@@ -60,7 +74,7 @@ def verify_results(
                 differences.append(_differs("model", failure["model"], "ran", failure["error"]))
         for section, keys in _IDENTIFYING.items():
             differences += _records(section, saved[section], fresh[section], keys)
-        compared = len(saved["scores"])
+        compared = sum(score["verdict"] != "pending" for score in saved["scores"])
     then = {**provenance["versions"], "source": provenance["code_sha256"]}
     now = {**versions(), "source": code_fingerprint()}
     return {
@@ -68,6 +82,7 @@ def verify_results(
         "experiment": saved["experiment"]["name"],
         "reproduced": not differences,
         "scores_compared": compared,
+        "seals_checked": seals,
         "differences": differences,
         "software": [
             _differs("software", name, version, now.get(name))
@@ -97,7 +112,7 @@ def _model_files(saved: Document, workspace: Workspace) -> Iterator[Difference]:
 
 def _forecast_files(saved: Document, workspace: Workspace) -> Iterator[Difference]:
     """Forecast files that were edited. They are output, so a missing one is no difference."""
-    for forecast in saved["forecasts"]:
+    for forecast in [] if "seals" in saved else saved["forecasts"]:
         name = forecast.get("file") or ""
         path = workspace.root / name
         if path.is_file() and (now := sha256_of(path)) != forecast["sha256"]:

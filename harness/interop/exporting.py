@@ -54,7 +54,9 @@ def export_results(saved: Document, folder: Path) -> dict[str, Any]:
     results: dict[tuple[str, ...], tuple[WindowScore | Step, _Result]] = {}
     skipped = Counter[str]()
     for score in [*pairs, *saved["scores"]]:
-        if "method" in score or score["test"] in _GRIDDED:
+        if score["verdict"] == "pending":
+            skipped["pending"] += 1
+        elif "method" in score or score["test"] in _GRIDDED:
             results[_path(score, score["test"], score.get("baseline"))] = score, _result(score)
         else:
             skipped[score["test"]] += 1

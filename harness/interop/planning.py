@@ -3,28 +3,31 @@
 from dataclasses import replace
 from pathlib import Path
 
+from harness.evaluation.status import Today
 from harness.experiments.plan import Plan, plan_definition
 from harness.files import PathLike
+from harness.times import TimeLike
 from harness.workspace.folder import Workspace, is_floatcsep
 from harness.workspace.settings import Definition
 
 
-def plan_experiment(name: PathLike, workspace: Workspace) -> Plan:
+def plan_experiment(name: PathLike, workspace: Workspace, as_of: TimeLike | None = None) -> Plan:
     """Read and check an experiment and all its inputs, before any work is done."""
-    path = workspace.definition("experiment", name)
+    path, today = workspace.definition("experiment", name), Today.of(as_of)
     if not is_floatcsep(path):
-        return plan_tables(Definition.read(path), workspace, path.stem)
+        definition = Definition.read(path)
+        return plan_definition(definition, workspace, path.stem, [path], today, refresh=True)
     from harness.interop.floatcsep.translation import other_targets, translate  # loads YAML
 
     made = translate(path, workspace)
-    plan = plan_tables(made.definition, workspace, made.name)
+    plan = plan_tables(made.definition, workspace, made.name, today)
     warnings = (*made.notices, *other_targets(plan), *plan.domain.warnings)
     return replace(plan, domain=replace(plan.domain, warnings=warnings))
 
 
-def plan_tables(definition: Definition, workspace: Workspace, name: str) -> Plan:
+def plan_tables(definition: Definition, workspace: Workspace, name: str, today: Today) -> Plan:
     """The plan of tables that were read, translated or recorded."""
-    return plan_definition(definition, workspace, name, _defining_files(definition.path))
+    return plan_definition(definition, workspace, name, _defining_files(definition.path), today)
 
 
 def _defining_files(path: Path) -> list[Path]:

@@ -27,7 +27,7 @@ class _GrowingHistory:
 
     def observe(self, events: Catalog) -> None:
         grown = Catalog.merge([self.history, events], self.history.name)
-        self.history = replace(grown, stated=self.history.stated)
+        self.history = replace(grown, stated=replace(self.history.stated, end=events.stated.end))
 
     def forecast(self, interval: Window) -> Forecast:
         return self.model.forecast(replace(self.request, window=interval, history=self.history))

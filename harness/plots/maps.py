@@ -23,6 +23,7 @@ from harness.plots.drawing import (
     plain_number,
     shortened,
 )
+from harness.plots.labels import period_text
 from harness.times import Window
 
 Extent = tuple[float, float, float, float]
@@ -177,3 +178,21 @@ def rate_maps(results: Results) -> Iterator[Picture]:
         axes.set_title(shortened(model))
         description = f"Map of the rate of {model}, with the target earthquakes"
         yield picture(axes, f"map-{model}", description, maps.wide)
+
+
+def first_forecast_maps(results: Results) -> Iterator[Picture]:
+    """While nothing is scored: what each model expects of the first window, on one colour scale."""
+    document, window = results.document, results.document["windows"][0]
+    counts = {
+        model: results.maps[f"first_{number}"]
+        for number, model in enumerate(model_names(document))
+        if f"first_{number}" in results.maps
+    }
+    if not counts:
+        return
+    lowest = document["experiment"]["magnitude_edges"][0]
+    maps = DensityMaps(results.maps, list(counts.values()), f"M ≥ {lowest:g}")
+    for model, own in counts.items():
+        axes = maps.draw(own)
+        axes.set_title(f"{shortened(model)}\n{period_text(window)}")
+        yield picture(axes, f"map-{model}", f"Map of the first forecast of {model}", maps.wide)

@@ -6,6 +6,8 @@ from harness.evaluation.records import (
     Document,
     FailureRecord,
     Standing,
+    as_scored,
+    status_of,
 )
 from harness.plots.labels import (
     count_text,
@@ -16,6 +18,7 @@ from harness.plots.labels import (
     period_text,
     signed,
 )
+from harness.reports.progress import status_sentences
 from harness.scoring.comparison import GAIN_PARTS
 from harness.scoring.records import ScoreRecord, WindowScore
 from harness.scoring.score import CONSISTENCY_TESTS
@@ -54,8 +57,13 @@ def scope(results: Document) -> str:
     top, bottom = experiment["depth_km"]
     about = f" ({catalog['description']})" if catalog["description"] else ""
     updated = f", updated every {experiment['update']}" if experiment["update"] else ""
+    targets = counted(catalog["targets"], "earthquake")
+    if all(status_of(window) == "pending" for window in windows):
+        targets = "Forecasts of earthquakes"
+    elif any(w.get("scored_until", w["window_end"]) != w["window_end"] for w in windows):
+        targets = f"So far, {targets}"
     return (
-        f"{counted(catalog['targets'], 'earthquake')} of magnitude "
+        f"{targets} of magnitude "
         f"{experiment['magnitude_edges'][0]:g} and above, {top:g} to {bottom:g} km deep, in "
         f"{experiment['region']}; {period} in {counted(len(windows), 'window')}{updated}. "
         f"Catalog: {catalog['name']}{about}."
@@ -109,7 +117,14 @@ def failure_notices(results: Document) -> list[str]:
 
 
 def findings(results: Document) -> list[str]:
-    """Sentences on who won, how surely, and who failed what."""
+    """Sentences on who won, how surely, and who failed what; then on what is still to come."""
+    if not results["ranking"]:
+        return status_sentences(results)
+    headline, *others = _on_the_scores(as_scored(results))
+    return [headline, *status_sentences(results), *others]
+
+
+def _on_the_scores(results: Document) -> list[str]:
     observed = results["ranking"][0]["observed"]
     if not observed:
         sentences = ["No target earthquake occurred, so the models cannot be ranked."]

@@ -1,20 +1,22 @@
 """The report of a run, or of given forecasts: index.html, summary.md and figures/."""
 
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 from harness.evaluation.records import (
     Document,
+    as_scored,
     pooled_forecasts,
 )
 from harness.evaluation.results import Results
 from harness.plots.alarm_figures import alarm_figures
 from harness.plots.comparison_figures import gain_maps, sequential_figures
 from harness.plots.completeness_figures import completeness_figures
-from harness.plots.drawing import styled
+from harness.plots.drawing import Picture, styled
 from harness.plots.event_figures import cumulative_figure, magnitude_figure
 from harness.plots.labels import date_text, period_text
-from harness.plots.maps import rate_maps
+from harness.plots.maps import first_forecast_maps, rate_maps
 from harness.plots.score_figures import (
     MAX_WINDOWS_LISTED,
     consistency_figures,
@@ -23,34 +25,28 @@ from harness.plots.score_figures import (
 )
 from harness.plots.update_figures import cumulative_gain_figure, largest_event_maps
 from harness.progress import announce
-from harness.reports import findings, tables
+from harness.reports import findings, progress, tables
 from harness.reports.rendering import render, save_pictures
 
 
 def write_pages(results: Results, folder: Path) -> Path:
     """Draw the report into `folder`, and return the path of its self-contained page."""
     announce("Drawing the report")
-    document = results.document
+    whole, document = results.document, as_scored(results.document)
     with styled():
-        pictures = {
-            "gains": list(gain_figures(document)),
-            "gain_maps": list(gain_maps(results)),
-            "sequential": list(sequential_figures(document)),
-            "alarms": list(alarm_figures(document)),
-            "consistency": list(consistency_figures(document)),
-            "zones": list(zone_figures(document)),
-            "updates": [*cumulative_gain_figure(document), *largest_event_maps(results)],
-            "maps": list(rate_maps(results)),
-            "completeness": list(completeness_figures(results)),
-            "events": [magnitude_figure(document), cumulative_figure(document)],
-        }
+        pictures = (
+            _figures(Results(document, results.maps))
+            if document["windows"]
+            else {"maps": list(first_forecast_maps(results))}
+        )
     save_pictures((one for group in pictures.values() for one in group), folder / "figures")
     newer_inputs = document["provenance"].get("newer_inputs", [])
     window_tables, notes = tables.verdict_tables(document)
     values = {
         "results": document,
-        "scope": findings.scope(document),
-        "findings": findings.findings(document),
+        "scope": findings.scope(whole),
+        "findings": findings.findings(whole),
+        "progress": _progress(whole),
         "ranking_header": findings.RANKING_HEADER,
         "ranking_rows": findings.ranking_rows(document),
         "not_blind": {newer["model"] for newer in newer_inputs},
@@ -67,9 +63,12 @@ def write_pages(results: Results, folder: Path) -> Path:
         "zone_rows": tables.zone_rows(document),
         "failures": findings.failure_notices(document),
         "deciding": tables.deciding_events(document),
-        "models": [_model_card(document, model) for model in document["models"]],
+        "models": [
+            _model_card(document if document["windows"] else whole, model)
+            for model in document["models"]
+        ],
         "settings": tables.flat_settings(document["provenance"]["settings"]),
-        "pictures": pictures,
+        "pictures": defaultdict(list, pictures),
         "period_text": period_text,
         "date_text": date_text,
     }
@@ -77,18 +76,48 @@ def write_pages(results: Results, folder: Path) -> Path:
     return render("experiment.html", folder / "index.html", **values)
 
 
+def _figures(results: Results) -> dict[str, list[Picture]]:
+    document = results.document
+    return {
+        "gains": list(gain_figures(document)),
+        "gain_maps": list(gain_maps(results)),
+        "sequential": list(sequential_figures(document)),
+        "alarms": list(alarm_figures(document)),
+        "consistency": list(consistency_figures(document)),
+        "zones": list(zone_figures(document)),
+        "updates": [*cumulative_gain_figure(document), *largest_event_maps(results)],
+        "maps": list(rate_maps(results)),
+        "completeness": list(completeness_figures(results)),
+        "events": [magnitude_figure(document), cumulative_figure(document)],
+    }
+
+
+def _progress(document: Document) -> dict[str, Any]:
+    """The tables of what is still to come, and of what is sealed."""
+    sealed = "seals" in document
+    return {
+        "shown": sealed or progress.is_under_way(document),
+        "date": date_text(progress.run_date(document)),
+        "windows": (progress.WINDOW_HEADER, progress.window_rows(document)),
+        "next": (progress.NEXT_HEADER, progress.next_rows(document)),
+        "sealed": progress.seal_sentence(document) if sealed else "",
+        "seals": (progress.SEAL_HEADER, progress.seal_rows(document)),
+        "revisions": (progress.REVISION_HEADER, progress.revision_rows(document)),
+    }
+
+
 def _model_card(document: Document, model: dict[str, Any]) -> dict[str, Any]:
     """A model's description and settings, and what it learned for its last pooled window."""
     forecasts = pooled_forecasts(document, model["model"])
-    last, breakdown = forecasts[-1], tables.breakdown(forecasts)
+    forecasts = forecasts or [f for f in document["forecasts"] if f["model"] == model["model"]][:1]
+    last, breakdown = forecasts[-1] if forecasts else None, tables.breakdown(forecasts)
+    learned = {**last["details"], "expected": {} if breakdown else last["by_term"]} if last else {}
     settings = {key: value for key, value in model.items() if key not in ("model", "description")}
     return {
         "name": model["model"],
         "description": model.get("description", ""),
         "settings": tables.flat_settings(settings),
-        "period": period_text(last),
-        "learned": tables.flat_settings(
-            {**last["details"], "expected": {} if breakdown else last["by_term"]}
-        ),
+        "period": period_text(last) if last else "",
+        "learned": tables.flat_settings(learned),
         "breakdown": breakdown,
     }

@@ -111,7 +111,7 @@ def _cell(score: WindowScore | None, notes: list[str]) -> Cell:
     if verdict == "undefined" and (test not in ("T", "BT") or score["statistic"] is None):
         value = ""
     elif test in ("N", "NBD"):
-        value = f"{count_text(score['expected'])} expected"
+        value = f"{count_text(score['expected'] or 0)} expected"
     elif test in ("T", "BT"):
         value = gain_text(score)
     elif verdict == "measured":

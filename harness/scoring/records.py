@@ -3,7 +3,9 @@
 from typing import Literal, NotRequired, TypedDict
 
 Number = float | None
-Verdict = Literal["pass", "fail", "better", "worse", "undecided", "measured", "undefined"]
+Verdict = Literal[
+    "pass", "fail", "better", "worse", "undecided", "measured", "undefined", "pending"
+]
 
 
 class Curve(TypedDict):
@@ -65,7 +67,8 @@ class Details(TypedDict, total=False):
 class ScoreRecord(Details):
     test: str
     observed: int
-    expected: float
+    expected: Number
+    """None in a pending window that has no forecast yet."""
     statistic: Number
     quantile: Number
     verdict: Verdict

@@ -43,9 +43,9 @@ class TaskCache:
         with replacing(self.path(dependencies)) as temporary, temporary.open("wb") as stream:
             np.savez(stream, **members)
 
-    def trim(self, current: list[Any]) -> None:
+    def trim(self, current: list[Any], spare: int = _SPARE_ENTRIES) -> None:
         """Keep the entries in use, and the most recent of the others, for a change undone."""
-        spare = set(self.folder.glob("*.npz")) - {self.path(key) for key in current}
-        newest_first = sorted(spare, key=lambda path: path.stat().st_mtime, reverse=True)
-        for path in newest_first[max(len(current), _SPARE_ENTRIES) :]:
+        others = set(self.folder.glob("*.npz")) - {self.path(key) for key in current}
+        newest_first = sorted(others, key=lambda path: path.stat().st_mtime, reverse=True)
+        for path in newest_first[max(len(current), spare) :]:
             path.unlink()

@@ -8,12 +8,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from harness.errors import InputError
 from harness.evaluation.records import InputRecord, Provenance
+from harness.evaluation.status import Today, clock
 from harness.files import sha256_of
-from harness.times import format_time, parse_time
+from harness.times import format_time
 from harness.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pycsep", "matplotlib")
@@ -53,13 +52,19 @@ def versions() -> dict[str, str]:
     return {"quake-harness": __version__, "python": platform.python_version(), **libraries}
 
 
-def provenance(settings: dict[str, Any], inputs: list[InputFile], seed: int) -> Provenance:
-    """The `provenance` of a result document."""
-    return {
-        "created": format_time(parse_time(np.datetime64("now"))),
+def provenance(
+    settings: dict[str, Any], inputs: list[InputFile], seed: int, today: Today | None = None
+) -> Provenance:
+    """The `provenance` of a result document. It holds the date by which windows were judged."""
+    today = today or Today.of()
+    record: Provenance = {
+        "created": format_time(clock() if today.pretended else today.time),
         "settings": settings,
         "inputs": [file.record() for file in inputs],
         "versions": dict(versions()),
         "code_sha256": code_fingerprint(),
         "seed": seed,
     }
+    if today.pretended:
+        record["as_of"] = format_time(today.time)
+    return record

@@ -15,6 +15,7 @@ from harness.progress import announce
 from harness.workspace.folder import Workspace
 
 _SECONDS_BETWEEN_NOTICES = 5
+_UNFINISHED = f".{'[0-9a-f]' * 32}.partial"  # as `replacing` names them
 
 
 @dataclass
@@ -82,7 +83,10 @@ def staging(workspace: Workspace, name: str) -> Iterator[Stage]:
             f"{workspace.root}: cannot be written ({error.strerror}). Choose another workspace."
         ) from None
     try:
-        for unfinished in folder.rglob("*.partial"):
+        output = workspace.report_folder(name), workspace.root / "forecasts" / name
+        for unfinished in (
+            path for place in (folder, *output) for path in place.rglob(_UNFINISHED)
+        ):
             unfinished.unlink()
         shutil.rmtree(folder / "staged" / "reports", ignore_errors=True)
         stage = Stage(workspace, folder)

@@ -41,7 +41,7 @@ def test_the_report_is_whole_and_is_drawn_again_from_saved_results_alone():
     assert "timing counts under number" not in page
     assert "window or interval" not in page
     assert not re.search(r'(src|href)="(?!data:|#)', page)
-    assert page.count("<img") == len(list((FOLDER / "figures").glob("*.png"))) == 12
+    assert page.count("<img") == len(list((FOLDER / "figures").glob("*.png"))) == 13
     assert " before the start, " in (FOLDER / "summary.md").read_text()
     results = json.loads((FOLDER / "results.json").read_text())
     assert all(file["sha256"] in page for file in results["provenance"]["inputs"])
@@ -66,7 +66,9 @@ def test_a_users_text_stays_text():
 )
 def test_with_few_events_the_page_says_what_cannot_be_said(targets, words):
     event = Catalog.from_arrays(["2012"] * targets, -119, 34, 5.5, 5)
-    page = page_of(catalog=Catalog.merge([clustered_catalog().select(end="2010"), event]))
+    events = clustered_catalog()
+    quiet = events.take((events.time < np.datetime64("2010")) | (events.magnitude < 4.9))
+    page = page_of(catalog=Catalog.merge([quiet, event]))
     assert words in page
     assert not re.search(r"\b(nan|None|inf)\b", page)
 

@@ -71,6 +71,7 @@ def score(
         Path | None,
         Option(metavar="DIR", help="Write the same page as a run does into this folder."),
     ] = None,
+    as_of: options.AsOf = None,
     json: options.Json = False,
 ) -> None:
     """Test forecast files against a catalog."""
@@ -97,6 +98,7 @@ def score(
             forecast_simulations=forecast_simulations,
             pseudo_events=pseudo_events,
             report=report,
+            as_of=as_of,
         )
     if json:
         output.print_json(results)

@@ -37,7 +37,12 @@ def verify(
         if found["reproduced"]:
             count = found["scores_compared"]
             scores = "the score" if count == 1 else f"all {count:,} scores"
-            print(f"Reproduced: the inputs and {scores} are the same.")
+            if count:
+                print(f"Reproduced: the inputs and {scores} are the same.")
+            else:
+                print("Reproduced: the inputs are the same. Nothing is scored yet.")
+            if seals := found["seals_checked"]:
+                print(f"Intact seals, each with its forecast and its history: {seals:,}.")
         else:
             print(f"Not reproduced. Differences: {len(found['differences']):,}.")
     if not found["reproduced"]:

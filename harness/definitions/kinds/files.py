@@ -40,15 +40,19 @@ class FilesSettings(FileSettings, SimulationSettings):
         return path
 
     def build(self, inputs: Inputs) -> Model:
-        update = inputs.update if self.time_dependent else None
-        periods = [period for window in inputs.windows for period in intervals_of(window, update)]
+        asked = inputs.periods
+        update = asked.update if self.time_dependent else None
+        periods = [period for window in asked.windows for period in intervals_of(window, update)]
         names = {period: name_for(self.path, period) for period in periods}
         if len(set(names.values())) < len(names):
             raise InputError(
                 f"{inputs.role}: {self.path!r} gives several periods the same file. Put {{start}} "
                 "and {end} in it, finely enough to tell them apart."
             )
-        if missing := [period for period in periods if not inputs.locate(names[period]).is_file()]:
+        missing = [period for period in periods if not inputs.locate(names[period]).is_file()]
+        if asked.as_they_come:
+            names = {period: names[period] for period in sorted(names.keys() - missing)}
+        elif missing:
             raise InputError(
                 f"{inputs.locate(names[missing[0]])}: no such file, for the {inputs.role} from "
                 f"{missing[0]}. Files are missing for {len(missing):,} of {len(periods):,} periods."
@@ -58,12 +62,14 @@ class FilesSettings(FileSettings, SimulationSettings):
         return Repeated(model) if self.time_dependent else model
 
     def _first_grid(self, paths: list[Path], role: str) -> Forecast | None:
-        simulated = bool(paths) and holds_simulations(paths[0])
+        if not paths:
+            return None
+        simulated = holds_simulations(paths[0])
         for key in _OF_GRIDS if simulated else _OF_SIMULATIONS:
             if getattr(self, key) is not None:
                 kind = "catalog-based" if simulated else "gridded"
                 raise InputError(f"{role}: its files are {kind}, so {key} cannot apply. Remove it.")
-        return self.read(paths[0]) if paths and not simulated else None
+        return self.read(paths[0]) if not simulated else None
 
 
 def name_for(pattern: str, period: Window) -> str:
@@ -91,7 +97,8 @@ class FileForEachPeriod:
 
     def forecast(self, request: Request) -> Forecast:
         if (path := self.paths.get(request.window)) is None:
-            raise InputError(f"it has no file for {request.window}.")
+            name = name_for(self.settings.path, request.window)
+            raise InputError(f"it has no file for {request.window} ({name}).")
         if holds_simulations(path) != (self.first_grid is None):
             raise InputError(f"{path}: its files must be all gridded or all catalog-based.")
         if self.first_grid is None:

@@ -1,0 +1,1 @@
+"""Prospective experiments: forecasts are issued when due, sealed, and scored from their seals."""
