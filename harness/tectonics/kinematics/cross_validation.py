@@ -2,20 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.cluster.hierarchy import fclusterdata
 
 from harness.arrays import Floats, Ints
+from harness.compiled import in_threads
 from harness.errors import InputError
 from harness.geometry.sphere import EARTH_RADIUS_KM
 from harness.progress import tracked
 from harness.randomness import generator_for
-from harness.tectonics.kinematics.inversion import Problem, Weights
+from harness.tectonics.kinematics.inversion import Problem, Solution, Weights
 from harness.tectonics.kinematics.misfits import rms
 
 FOLDS = 5
 _TOGETHER_KM = 10.0
+_TOLERANCE_MM_A = 0.05  # leaves the misfit right to four digits
 
 
 @dataclass(frozen=True)
@@ -54,14 +57,17 @@ def cross_validate(
         for row, length in enumerate(lengths_km)
         for area in (areas_km2[::-1] if row % 2 else areas_km2)
     ]
-    starts: list[Floats | None] = [None] * FOLDS
+    problem.prepare()
+    latest: list[Solution] = []
+
+    def solve(tried: Weights, fold: int) -> Solution:
+        start = latest[fold].values if latest else None
+        return problem.solve(tried, folds != fold, start, _TOLERANCE_MM_A)
+
     trials = []
     for length, area in tracked(pairs, "Cross-validating the weights"):
         tried = replace(weights, length_km=length, area_km2=area)
-        residuals = np.zeros_like(problem.stations.velocity_mm_a)
-        for fold in range(FOLDS):
-            solution = problem.solve(tried, folds != fold, starts[fold])
-            starts[fold] = solution.values
-            residuals[folds == fold] = solution.residual_mm_a[folds == fold]
+        latest = in_threads(partial(solve, tried), range(FOLDS))
+        residuals = np.choose(folds[:, None], [solution.residual_mm_a for solution in latest])
         trials.append(Trial(length, area, rms(residuals / problem.stations.sigma_mm_a)))
     return sorted(trials, key=lambda trial: (trial.length_km, trial.area_km2))

@@ -10,7 +10,7 @@ from harness.arrays import Bools, Floats
 from harness.errors import InputError
 from harness.geometry.sphere import heading
 from harness.tectonics.kinematics.geology import LEAST_SIGMA_MM_A
-from harness.tectonics.kinematics.least_squares import System
+from harness.tectonics.kinematics.least_squares import TOLERANCE, System
 from harness.tectonics.kinematics.locking import earthquake_velocities
 from harness.tectonics.kinematics.mesh import Mesh
 from harness.tectonics.kinematics.network import Network
@@ -107,8 +107,16 @@ class Problem:
         added = np.hstack([-earthquake_velocities(self.network, points), 0 * turning])
         return sparse.hstack([long_term, Matrix(turning)], "csr"), added
 
+    def prepare(self) -> None:
+        """Compute what all solutions share, before threads would each do so."""
+        _ = self.at_stations, self.stress_axes, self.strain
+
     def solve(
-        self, weights: Weights, used: Bools | None = None, start: Floats | None = None
+        self,
+        weights: Weights,
+        used: Bools | None = None,
+        start: Floats | None = None,
+        tolerance: float = TOLERANCE,
     ) -> "Solution":
         """The best model for the stations `used`, all by default."""
         used = np.ones(len(self.stations), dtype=bool) if used is None else used
@@ -131,7 +139,7 @@ class Problem:
             self._fix_rotation(known)
         free = np.isnan(known)
         values, iterations = system.solve(
-            np.where(free, 0 if start is None else start, known), free
+            np.where(free, 0 if start is None else start, known), free, tolerance
         )
         return Solution(self, weights, values, iterations)
 

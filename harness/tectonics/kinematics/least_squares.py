@@ -1,16 +1,20 @@
 """Sparse least squares in which some rows are dense and some count on one side only."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, cg, splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from harness.arrays import Bools, Floats
 from harness.errors import RunError
 
 TOLERANCE = 1e-3
 MOST_ITERATIONS = 100
+_WHOLE_STEPS = 15
+_MOST_GRADIENTS = 2000
+_ROUGH = 0.1  # the error left in a Newton step, which the next one mends
 _FAINT = 0.03  # of a dense row's own scale: smaller entries are left out of the preconditioner
 
 
@@ -33,20 +37,23 @@ class System:
         residuals = self.residuals(x)
         return float(np.sum(residuals[~self.one_sided | (residuals > 0)] ** 2))
 
-    def solve(self, start: Floats, free: Bools) -> tuple[Floats, int]:
+    def solve(self, start: Floats, free: Bools, tolerance: float = TOLERANCE) -> tuple[Floats, int]:
         """The minimum over the free unknowns, and the iterations it took.
 
         The cost is convex, so the start changes only their number. Each solves the rows that count
-        at present, until no unknown moves by more than `TOLERANCE`.
+        at present, until no unknown moves by more than `tolerance`.
         """
         x, nearly = start.copy(), self._nearly()[:, free]
         for iteration in range(1, MOST_ITERATIONS + 1):
             step = self._step(x, free, nearly)
-            if np.abs(step).max() < TOLERANCE:
+            if np.abs(step).max() < tolerance:
                 return x + step, iteration
-            cost = self.cost(x)
-            while self.cost(x + step) > cost and np.abs(step).max() > 1e-9:
-                step /= 2
+            # A whole step finds all the firm rows that it breaks, where a short one stops at the
+            # first. Whole steps can go round in a circle, so later ones must lower the cost.
+            if iteration > _WHOLE_STEPS:
+                cost = self.cost(x)
+                while self.cost(x + step) > cost and np.abs(step).max() > 1e-9:
+                    step /= 2
             x += step
         raise RunError(
             f"the inversion has not converged in {MOST_ITERATIONS} iterations. Bring the two "
@@ -74,25 +81,47 @@ class System:
         """Newton's step, by conjugate gradients around a factor of the sparse part."""
         residuals = self.residuals(x)
         counts = ~self.one_sided | (residuals > 0)
-        factor = splu(
-            (nearly[counts].T @ nearly[counts]).tocsc(),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            options={"SymmetricMode": True},
-        )
         step = np.zeros(len(x))
 
         def normal(values: Floats) -> Floats:
             step[free] = values
             return self._transposed_times(counts * self._times(step))[free]
 
-        step[free], failed = cg(
-            LinearOperator(factor.shape, normal, dtype=float),
-            -self._transposed_times(counts * residuals)[free],
-            M=LinearOperator(factor.shape, factor.solve, dtype=float),
-            rtol=1e-4,
-            maxiter=2000,
-        )
-        if failed:
-            raise RunError("the inversion's equations are nearly singular. Add constraints.")
+        downhill = -self._transposed_times(counts * residuals)[free]
+        step[free] = _conjugate_gradients(normal, downhill, _factor(nearly[counts]).solve)
         return step
+
+
+def _factor(rows: sparse.csr_array) -> SuperLU:
+    """Of the normal equations of these rows."""
+    return splu(
+        (rows.T @ rows).tocsc(),
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        options={"SymmetricMode": True},
+    )
+
+
+def _conjugate_gradients(
+    times: Callable[[Floats], Floats], target: Floats, guess: Callable[[Floats], Floats]
+) -> Floats:
+    """Roughly solve `times(x) = target`, where `guess` nearly inverts `times`.
+
+    SciPy's stops by the plain size of what is left, which the firmest rows rule. This stops by the
+    cost that is left to gain.
+    """
+    x, left, direction = np.zeros(len(target)), target.copy(), guess(target)
+    gained, to_gain = 0.0, float(left @ direction)
+    for count in range(_MOST_GRADIENTS):
+        if to_gain <= _ROUGH**2 * gained:
+            return x
+        pushed = times(direction)
+        length = to_gain / float(direction @ pushed)
+        x += length * direction
+        left -= length * pushed
+        # The first move mends any firm rows, whose cost would hide all the rest.
+        gained += length * to_gain * (1 if count else 1e-12)
+        guessed, before = guess(left), to_gain
+        to_gain = float(left @ guessed)
+        direction = guessed + to_gain / before * direction
+    raise RunError("the inversion's equations are nearly singular. Add constraints.")

@@ -137,6 +137,18 @@ def test_dip_slip_dislocations_follow_the_edge_dislocation(cutde, rake, thrust, 
     assert long_term - south == pytest.approx(toy.edge(south_km, thrust, dip), abs=4e-3)
 
 
+@pytest.mark.parametrize(("dip", "locking"), [(90, (0, 12)), (55, (1, 12)), (14, (14, 40))])
+def test_far_point_sources_agree_with_triangular_dislocations(cutde, monkeypatch, dip, locking):
+    network = network_of([-0.3, 0, 0.2, 0.22], [0, 0.08, 0, 0], 70, dip, locking=locking)
+    rng = np.random.default_rng(1)
+    points = unit_vectors(*rng.normal(size=(2, 300)) * rng.choice([0.3, 1, 4], 300))
+    quick = earthquake_velocities(network, points)
+    monkeypatch.setattr("harness.tectonics.kinematics.locking._FAR_RADII", np.inf)
+    exact = earthquake_velocities(network, points)
+    assert 0 < np.abs(quick - exact).max() < 1e-5
+    assert np.median(np.abs(quick / exact - 1)) < 1e-5
+
+
 @pytest.mark.parametrize("bend", [-0.06, 0.06])
 def test_locked_bands_meet_at_depth_around_a_bend(bend):
     network = network_of([-0.25, 0, 0.25], [0, bend, 0], 90, 20)
@@ -230,7 +242,9 @@ def test_stress_directions_turn_the_strain_part_of_the_way(stress):
     assert 0.3 < azimuth(problem) / stress < 1
 
 
-def test_the_solver_agrees_with_a_general_minimiser():
+@pytest.mark.parametrize("whole_steps", [0, 15])
+def test_the_solver_agrees_with_a_general_minimiser(monkeypatch, whole_steps):
+    monkeypatch.setattr("harness.tectonics.kinematics.least_squares._WHOLE_STEPS", whole_steps)
     random = np.random.default_rng(2)
     rows, dense = random.normal(size=(40, 8)), random.normal(size=(10, 3))
     target, one_sided = random.normal(size=40), np.arange(40) >= 20
