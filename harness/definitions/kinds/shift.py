@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from harness.definitions.model_kinds import Inputs, ModelSettings, Width
 from harness.definitions.trenches import TrenchSettings
@@ -10,6 +10,7 @@ from harness.errors import InputError, unknown_name
 from harness.models.request import Model
 from harness.models.shift.depth_shares import DepthRule, DepthShares
 from harness.models.shift.model import Shift
+from harness.models.shift.spreading import WIDTHS_KM, Spreading
 from harness.tectonics.calibration.table import calibration_date, read_calibration
 from harness.tectonics.deformation.boundary_classes import PUBLISHED
 from harness.tectonics.deformation.continuum import Equation, MomentField, Regime, StrainField
@@ -61,6 +62,16 @@ class ShiftSettings(ModelSettings):
     orogens: bool = True
     calibration: str = "published"
     depth_share: Literal["published", "catalog"] | ShareSettings = "published"
+    spread_km: float | Literal["history"] = 0.0
+    spread_floor: float | Literal["history"] | None = None
+
+    @field_validator("spread_km", "spread_floor", mode="before")
+    @classmethod
+    def _a_number_or_learned(cls, value: Any, info: ValidationInfo) -> Any:
+        most = max(WIDTHS_KM) if info.field_name == "spread_km" else 1
+        if value != "history" and not (type(value) in (int, float) and 0 <= value <= most):
+            raise InputError(f'give "history", or a number from 0 to {most:g}, not {value!r}.')
+        return value
 
     @field_validator("crust", mode="before")
     @classmethod
@@ -114,7 +125,17 @@ class ShiftSettings(ModelSettings):
             plates=load_pb2002() if self.plates else None,
             orogens=self.orogens,
             depth_share=self._depth_rule,
+            spreading=self._spreading,
         )
+
+    @property
+    def _spreading(self) -> Spreading | None:
+        width, floor = self.spread_km, self.spread_floor
+        if floor is None:
+            floor = "history" if width == "history" else 0.0
+        if not (width or floor):
+            return None
+        return Spreading(*(None if each == "history" else float(each) for each in (width, floor)))
 
     @property
     def _depth_rule(self) -> DepthRule:

@@ -15,11 +15,13 @@ import numpy as np
 from harness.arrays import Bools, Floats, Ints
 from harness.compiled import in_threads
 from harness.forecasts.forecast import Forecast
+from harness.geometry.bins import MagnitudeBins
 from harness.geometry.region import Region
 from harness.geometry.sphere import longitude_latitude
 from harness.models.request import Request
 from harness.models.shift.depth_shares import DepthRule, depth_shares
 from harness.models.shift.epicentres import add_bands, add_lanes
+from harness.models.shift.spreading import Spreading
 from harness.models.shift.swapped_traces import refuse_swapped
 from harness.models.spreading.footprints import add_boxes, add_polygons
 from harness.models.spreading.kernels import Sources, spread
@@ -49,6 +51,7 @@ from harness.tectonics.plates.model import PlateModel
 
 _OFF_FAULT_REACH_KM = 300
 _FLOOR = "floor", "intraplate"
+_CALIBRATED = MagnitudeBins(np.array([INTRAPLATE_SIZES.threshold_magnitude]))
 _LEAST_COVERED = 0.5  # of the region, by a model that is not worldwide
 
 _Term = tuple[str, str]
@@ -80,6 +83,8 @@ class Shift:
     orogens: bool = True
     """Whether the plates' steps within orogens count."""
     depth_share: DepthRule = "published"
+    spreading: Spreading | None = None
+    """None leaves the map as the paper has it."""
 
     def forecast(self, request: Request) -> Forecast:
         region = request.region
@@ -94,16 +99,24 @@ class Shift:
 
         shares, warnings = depth_shares(self.depth_share, request, is_subduction)
         share = np.where(subduction, shares.subduction, shares.other)
+        details = {
+            "faults": len({fault.name for fault in self.faults}),
+            "off_fault_share": self.off_fault_share,
+            "depth_share": asdict(shares),
+        }
+        warnings = [*self._cautions(request, terms, spatial), *warnings]
+        if self.spreading:
+            # Terms weigh as at one fixed size, so that the choice does not depend on the bins.
+            sizes = [self._sizes(name).bin_counts(_CALIBRATED, constant)[0] for _, name in terms]
+            choice = self.spreading.apply(spatial, share * sizes, request)
+            details |= choice.details
+            warnings += choice.warnings
         return request.answer(
             spatial,
             spectra * share[:, None] * request.window.years,
             terms=tuple(map(": ".join, terms)),
-            details={
-                "faults": len({fault.name for fault in self.faults}),
-                "off_fault_share": self.off_fault_share,
-                "depth_share": asdict(shares),
-            },
-            warnings=(*self._cautions(request, terms, spatial), *warnings),
+            details=details,
+            warnings=tuple(warnings),
         )
 
     def _sizes(self, name: str) -> SizeLaw:
@@ -197,8 +210,8 @@ class Shift:
             covered = area[spatial[:, :-1].any(axis=1)].sum() / area.sum()
             if covered < _LEAST_COVERED:
                 yield (
-                    f"Its sources reach {covered:.1%} of the region. The rest has only the rate of "
-                    "a plate's interior, which is far too low wherever the crust deforms."
+                    f"Its sources reach {covered:.1%} of the region. The rest adds only the rate "
+                    "of a plate's interior, which is far too low wherever the crust deforms."
                 )
         if self.orogens and "boundaries" in sources and sources & {"faults", "continuum"}:
             yield (

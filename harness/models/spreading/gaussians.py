@@ -20,6 +20,7 @@ from harness.geometry.sphere import EARTH_RADIUS_KM, KM_PER_DEGREE
 REACH = 6.0
 """In widths; 1.5e-8 of the mass lies beyond."""
 _NARROW = 0.06  # the largest width / (radius cos(latitude)); errors go as its square
+_FULL_REACH, _FAINTEST_WAVE = 9.0, 1e-12  # beyond either there is only rounding
 
 
 def is_narrow(latitude_radians: Floats, width_km: Floats) -> Bools:
@@ -79,27 +80,51 @@ def _integrals(
 def blur(
     counts: Floats, region: Region, widths_km: Sequence[float], shares: Sequence[float]
 ) -> Floats:
-    """Counts that fill their cells evenly, moved by a mixture of Gaussians. What leaves is lost.
+    """Counts that fill their cells evenly, moved by a mixture of Gaussians. What leaves is lost."""
+    return Blurs(region, widths_km).mixed(counts, shares)
+
+
+class Blurs:
+    """Gaussians of several widths on one region, prepared once for many maps.
 
     Each parallel is taken as straight, so within a few widths of a pole only the total is right.
     """
-    column, row = region.columns_and_rows()
-    lattice = np.zeros(region.shape)
-    lattice[column, row] = counts
-    lat_edges = region.lat_edges
-    km_a_degree = KM_PER_DEGREE * np.cos(np.radians((lat_edges[:-1] + lat_edges[1:]) / 2))
-    step, overlap = _even_columns(region, REACH * max(widths_km) / km_a_degree.min())
-    count = overlap.shape[0]
-    waves = fft.rfft(overlap @ sparse.diags(1 / np.diff(region.lon_edges)) @ lattice, axis=0)
-    offsets = np.minimum(np.arange(count), count - np.arange(count))
-    apart = np.arange(count // 2 + 1)[:, None] * step
-    lattice[:] = 0
-    for width, share in zip(widths_km, shares, strict=True):
-        along = _moved(0, step, apart, apart + step, width / km_a_degree)[offsets]
-        response = fft.rfft(along / along.sum(axis=0), axis=0).real
-        moved = overlap.T @ fft.irfft(waves * response, count, axis=0)
-        lattice += share / step * moved @ _between_rows(lat_edges, width / KM_PER_DEGREE)
-    return np.maximum(lattice[column, row], 0)  # transforms leave noise of either sign
+
+    def __init__(self, region: Region, widths_km: Sequence[float]) -> None:
+        self._region, lat_edges = region, region.lat_edges
+        km_a_degree = KM_PER_DEGREE * np.cos(np.radians((lat_edges[:-1] + lat_edges[1:]) / 2))
+        step, overlap = _even_columns(region, REACH * max(widths_km) / km_a_degree.min())
+        self._to_ring = overlap @ sparse.diags_array(1 / np.diff(region.lon_edges))
+        self._from_ring, self._count = overlap.T / step, overlap.shape[0]
+        self._along = [_response(width / km_a_degree / step, self._count) for width in widths_km]
+        self._across = [_between_rows(lat_edges, w / KM_PER_DEGREE).T.tocsr() for w in widths_km]
+
+    def mixed(self, counts: Floats, shares: Sequence[float] | Floats) -> Floats:
+        """The counts, of which each width moves its share."""
+        region = self._region
+        slots = slice(None) if region.slots is None else region.slots
+        lattice = np.zeros(region.shape)
+        lattice.ravel()[slots] = counts
+        waves = fft.rfft((self._to_ring @ lattice).T)
+        moved = np.zeros(waves.shape, dtype=complex)
+        for along, across, share in zip(self._along, self._across, shares, strict=True):
+            if share:
+                damped = np.multiply(waves[:, : along.shape[1]], along, order="C")
+                moved[:, : along.shape[1]] += (share * across @ damped.view(float)).view(complex)
+        lattice = self._from_ring @ fft.irfft(moved, self._count).T
+        return np.maximum(lattice.ravel()[slots], 0)  # transforms leave noise of either sign
+
+
+def _response(widths: Floats, count: int) -> Floats:
+    """What is left of each wave round a ring, for widths in columns, until nothing is."""
+    reach = min(math.ceil(_FULL_REACH * widths.max()) + 1, count // 2)
+    apart = np.arange(-1.0, reach + 2)
+    half = np.zeros((len(widths), count // 2 + 1))
+    half[:, : reach + 1] = np.diff(_ramp(-apart, widths[:, None]), 2)
+    along = half[:, np.minimum(np.arange(count), count - np.arange(count))]
+    response = fft.rfft(along / along.sum(axis=1, keepdims=True)).real
+    waves = np.flatnonzero(np.abs(response[widths.argmin()]) > _FAINTEST_WAVE)[-1] + 1
+    return response[:, :waves].copy()
 
 
 def _even_columns(region: Region, margin: float) -> tuple[float, sparse.csr_array]:
@@ -134,11 +159,10 @@ def _moved(
     low: Floats | float, high: Floats | float, start: Floats, end: Floats, width: Floats | float
 ) -> Floats:
     """The share of an even spread from `low` to `high` that a Gaussian takes to `start`-`end`."""
+    ends = _ramp(high - start, width) - _ramp(low - start, width)
+    return (ends - _ramp(high - end, width) + _ramp(low - end, width)) / (high - low)
 
-    def ramp(distance: Floats) -> Floats:
-        z = distance / width
-        return distance * ndtr(z) + width * np.exp(-0.5 * z**2) / math.sqrt(2 * math.pi)
 
-    return (ramp(high - start) - ramp(low - start) - ramp(high - end) + ramp(low - end)) / (
-        high - low
-    )
+def _ramp(distance: Floats, width: Floats | float) -> Floats:
+    z = distance / width
+    return distance * ndtr(z) + width * np.exp(-0.5 * z**2) / math.sqrt(2 * math.pi)

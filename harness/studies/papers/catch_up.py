@@ -4,7 +4,7 @@ Each test year is forecast from a catalog of fixed length and threshold that end
 earlier. So every gap is judged on the same events, and only the catalog's age changes.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -17,7 +17,6 @@ from harness.arrays import Floats
 from harness.catalogs.catalog import Catalog
 from harness.datasets.catalogs import read_catalog
 from harness.datasets.regions import region_named
-from harness.definitions.named_models import load_model
 from harness.forecasts.forecast import Forecast
 from harness.geometry.bins import MagnitudeBins
 from harness.models.request import Model, Request
@@ -27,9 +26,9 @@ from harness.progress import tracked
 from harness.randomness import generator_for
 from harness.scoring.information import event_bits
 from harness.scoring.targets import Targets, targets_of
+from harness.studies.papers.shift_2007.california import bundled
 from harness.studies.rows import Findings, Table
 from harness.times import Window
-from harness.workspace.folder import Workspace
 
 TITLE = "When does SHIFT catch up with smoothed seismicity?"
 
@@ -88,7 +87,7 @@ def run() -> Findings:
     read = cache(lambda name: read_catalog(name, magnitude_constant=_CONSTANT))
     panels = []
     for case in CASES:
-        shifts = {name: load_model(name, Workspace.at()).model for name in case.place.shifts}
+        shifts = {name: bundled(name) for name in case.place.shifts}
         panels.append(compare(case, read(case.catalog), read(case.place.targets), shifts))
     remarks = (
         " ".join((__doc__ or "").split("\n\n")[1].split()),
@@ -101,7 +100,7 @@ def run() -> Findings:
 
 
 def compare(
-    case: Case, training: Catalog, observed: Catalog, shifts: dict[str, Model]
+    case: Case, training: Catalog, observed: Catalog, shifts: Mapping[str, Model]
 ) -> dict[str, Any]:
     """The lead of smoothed seismicity over each of `shifts`, at each gap."""
     place, years = case.place, case.test_years

@@ -66,10 +66,10 @@ _PUBLISHED = (
 
 
 def bundled(name: str) -> Shift:
-    """A bundled model, whatever a workspace may define under its name."""
+    """A bundled model, whatever a workspace may define under its name, unspread as in the paper."""
     model = load_model(name, Workspace(bundled_root())).model
     assert isinstance(model, Shift)
-    return model
+    return replace(model, spreading=None)
 
 
 def retrospective(
