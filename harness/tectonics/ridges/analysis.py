@@ -10,7 +10,7 @@ import numpy as np
 from harness.arrays import Floats
 from harness.catalogs.catalog import Catalog
 from harness.errors import InputError
-from harness.magnitudes.completeness import completeness_magnitude
+from harness.magnitudes.completeness import MIN_EVENTS
 from harness.magnitudes.fitting import TaperedFit, fit_tapered
 from harness.magnitudes.tapered import TaperedLaw
 from harness.randomness import generator_for
@@ -126,7 +126,7 @@ def analyse(
     events, speed = chosen.events, chosen.event_speed_mm_a
     recent = events.time >= parse_time(FITTED_FROM)
     if threshold is None:
-        threshold = max(rules.threshold, completeness_magnitude(events.magnitude[recent]) or 0)
+        threshold = max(rules.threshold, _complete_throughout(events.take(recent)))
     recent &= events.magnitude >= threshold
     early_threshold = max(threshold, rules.early_threshold)
     large = events.magnitude >= early_threshold
@@ -180,3 +180,10 @@ def _corner_of_step(chosen: Selection, whole: TaperedFit, groups: list[Group]) -
         [group.median for group in fitted],
         [min(fit.corner_magnitude, _LARGEST_CORNER) for fit in corners],
     )
+
+
+def _complete_throughout(events: Catalog) -> float:
+    """The completeness of the poorest period, since the fit takes one threshold for all."""
+    if len(events) < MIN_EVENTS:
+        return 0.0
+    return max(period.magnitude for period in events.coverage().periods)
