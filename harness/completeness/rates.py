@@ -26,7 +26,7 @@ _PRIOR_WORTH_SAYING = 0.25
 _CORNER_PRIOR = 8.0, 0.5  # mean and deviation: they span Bird & Kagan's (2004) classes
 _EVENTS_IF_NONE = 0.5  # the mean of Jeffreys's posterior after a count of zero
 # More events than this hardly narrow the slope, but give small events and few years all the say.
-_LEAST_FOR_THE_LAW, _MOST_FOR_THE_LAW = 200, 2000
+_LEAST_FOR_THE_LAW, _MOST_FOR_THE_LAW = 100, 2000
 _CHECKED_RISES = (0.2, 0.4, 0.7, 1.0, 1.5, 2.0)
 _MISFIT_SHARE, _MISFIT_DEVIATIONS = 0.04, 3.0
 _UNROUNDED_SHARE = 0.02  # kept for bins that hold no value of the catalog's grid
