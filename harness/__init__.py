@@ -11,6 +11,7 @@ from harness.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from harness.api.issuing import make_forecast as make_forecast
+    from harness.api.likelihood import likelihood as likelihood
     from harness.api.power import power as power
     from harness.api.running import export_to_pycsep as export_to_pycsep
     from harness.api.running import run_experiment as run_experiment
@@ -43,6 +44,7 @@ _MODULE_OF = {
     "RunError": "errors",
     "export_to_pycsep": "api.running",
     "init_workspace": "workspace.initialise",
+    "likelihood": "api.likelihood",
     "list_datasets": "datasets.store",
     "make_forecast": "api.issuing",
     "power": "api.power",

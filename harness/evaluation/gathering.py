@@ -11,6 +11,7 @@ from harness.datasets.registry import Dataset
 from harness.evaluation.catalog_sight import sight_of
 from harness.evaluation.cautions import catalog_warnings, model_warnings
 from harness.evaluation.contest import Contest, NothingShared
+from harness.evaluation.likelihoods import pooled_likelihoods
 from harness.evaluation.outcome import AROUND_LARGEST
 from harness.evaluation.pooling import Pool
 from harness.evaluation.ranking import rank
@@ -108,6 +109,7 @@ def evaluate(contest: Contest, context: Context) -> Results:
         targets=_targets(pool) if trial.begun else [],
         updates=_updates(pool),
     )
+    document["likelihood"] = pooled_likelihoods(pool)
     until = trial.windows[-1].start if context.has_history else trial.span.end
     document["seen"], dots = sight_of(pool.trial, min(until, trial.present.known_until))
     return Results(json_ready(document), _maps(pool) | dots)

@@ -34,6 +34,8 @@ class Arrays(TypedDict):
     expected: Floats
     pixels: Floats
     zones: NotRequired[Floats]
+    likelihood: NotRequired[Floats]
+    """The `block_sums` of a model that has rates with no grid."""
     # The pixels of a reissued model's updates around the largest target
     before: NotRequired[Floats]
     after: NotRequired[Floats]
@@ -122,6 +124,8 @@ def _arrays(trial: Trial, window: Window, issued: Issued, forecast: Forecast) ->
         expected=issued.expected,
         pixels=trial.raster.sums(forecast.by_cell),
     )
+    if issued.likelihood is not None:
+        arrays["likelihood"] = issued.likelihood
     if trial.zones:
         sums = np.bincount(trial.zone_of_cell, forecast.by_cell, len(trial.zones.names))
         arrays["zones"] = sums.astype(float)

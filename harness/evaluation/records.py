@@ -104,6 +104,22 @@ class ZoneRecord(TypedDict):
     upper_nats: NotRequired[Number]
 
 
+class LikelihoodRecord(TypedDict):
+    """With no grid, in nats an event."""
+
+    model: str
+    zone: str
+    events: int
+    expected: float
+    temporal: Number
+    spatial: Number
+    baseline: str
+    gain: Number
+    lower: Number
+    upper: Number
+    note: str | None
+
+
 class WindowRecord(Period):
     observed: int
     pooled: bool
@@ -213,6 +229,7 @@ class Document(TypedDict):
     events: NotRequired[list[Account]]
     """Only of `score`."""
     seen: NotRequired[Seen | None]
+    likelihood: NotRequired[list[LikelihoodRecord]]
     # Only of a prospective experiment
     seals: NotRequired[list[SealRecord]]
     revisions: NotRequired[list[Revision]]

@@ -35,6 +35,7 @@ class Issued:
     """Some updates, by the number of their interval."""
     in_force: dict[str, Score] = field(default_factory=dict)
     """By test, the scores that were added up interval by interval."""
+    likelihood: Floats | None = None
 
 
 def issued_once(

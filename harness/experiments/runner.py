@@ -16,6 +16,7 @@ from harness.experiments.plan import Plan
 from harness.experiments.task import Failure, Product, Task, perform, tasks_of
 from harness.files import sha256_of
 from harness.forecasts.formats.files import write_forecast
+from harness.models.held_out import ContinuousModel
 from harness.progress import tracked
 from harness.times import Window
 from harness.workspace.cache import TaskCache
@@ -121,7 +122,8 @@ def _window_dependencies(plan: Plan, window: Window) -> list[Any]:
     ]
     if experiment.prospective:  # what is sealed no longer depends on the history
         return scoring
-    during = plan.catalog.select(start=window.start, end=window.end) if experiment.update else None
+    heard = experiment.update or any(isinstance(m.model, ContinuousModel) for m in plan.models)
+    during = plan.catalog.select(start=window.start, end=window.end) if heard else None
     history = plan.request(window).history
     return [*scoring, events_identity(history), None if during is None else events_identity(during)]
 

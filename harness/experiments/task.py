@@ -1,18 +1,20 @@
 """One model in one window: forecast and score. It writes no file, so it can run anywhere."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from harness.catalogs.catalog import Catalog
 from harness.errors import InputError
+from harness.evaluation.likelihoods import window_sums
 from harness.evaluation.outcome import Outcome, interval_of_largest, judge
 from harness.evaluation.reissuing import Issued, issued_once, reissued
 from harness.experiments.plan import Plan
 from harness.forecasts.elapsed import elapsed_part
 from harness.forecasts.forecast import Forecast
+from harness.models.held_out import ContinuousModel
 from harness.models.request import TimeDependentModel, Updater
 from harness.scoring.updates import ScoresInForce
 from harness.times import Window
@@ -76,10 +78,13 @@ def _issue(plan: Plan, task: Task) -> tuple[Issued | None, _Files]:
     model = (sealed or plan.model(task.model)).model
     if plan.experiment.update and isinstance(model, TimeDependentModel):
         return _reissue(plan, task, model)
-    whole = model.forecast(plan.request(window))
+    updater = model.start(plan.request(window)) if isinstance(model, ContinuousModel) else None
+    whole = updater.forecast(window) if updater else model.forecast(plan.request(window))
     part = elapsed_part(whole, window, plan.present.elapsed(window))
     targets, intervals = plan.trial.targets(window), plan.trial.intervals(window)
     issued = issued_once(part, intervals, targets, plan.domain.tested)
+    if updater and window in plan.trial.begun:
+        issued = replace(issued, likelihood=window_sums(plan.trial, window, updater, window.start))
     return issued, {plan.forecast_file(task.model, window): whole}
 
 
@@ -104,6 +109,9 @@ def _reissue(plan: Plan, task: Task, model: TimeDependentModel) -> tuple[Issued 
         updater.observe(plan.catalog.detached(first, stop))
         updater.forecast(interval)
         heard_until = interval.start
+    if issued:
+        sums = window_sums(trial, window, updater.updater, heard_until)
+        issued = replace(issued, likelihood=sums)
     files: _Files = {plan.update_file(task.model, i): made for i, made in updater.made.items()}
     if issued and plan.present.elapsed(window) == window:
         files[plan.forecast_file(task.model, window)] = issued.whole

@@ -26,6 +26,7 @@ from harness.plots.score_figures import (
 from harness.plots.update_figures import cumulative_gain_figure, largest_event_maps
 from harness.progress import announce
 from harness.reports import findings, progress, tables
+from harness.reports.likelihood_table import LIKELIHOOD_HEADER, likelihood_rows
 from harness.reports.rendering import render, save_pictures
 
 
@@ -61,6 +62,8 @@ def write_pages(results: Results, folder: Path) -> Path:
         "gain_part_rows": tables.gain_part_rows(document),
         "pair_rows": tables.pair_rows(document),
         "zone_rows": tables.zone_rows(document),
+        "likelihood_header": LIKELIHOOD_HEADER,
+        "likelihood_rows": likelihood_rows(document.get("likelihood", [])),
         "failures": findings.failure_notices(document),
         "deciding": tables.deciding_events(document),
         "models": [

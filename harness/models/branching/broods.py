@@ -25,7 +25,9 @@ SLOTS = AMPLITUDE, C, P, DECAY, WIDTH2, RHO, DEPTH_VARIANCE = range(7)
 """Slopes are derivatives by the logarithms of these."""
 
 _EPOCH = np.datetime64("2000-01-01", "us")
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+_GAUSS, _GAUSS_WEIGHTS = np.array(np.polynomial.legendre.leggauss(24)) / 2 + [[0.5], [0]]
+# From 0 to 1, and crowded toward 0, where the recorded share rises steeply.
+_NODES, _WEIGHTS = _GAUSS**2 * (2 - _GAUSS), _GAUSS_WEIGHTS * _GAUSS * (4 - 3 * _GAUSS)
 _SPENT = 16.0  # decay times, after which nothing is left
 _AT_ONCE = 2048
 
@@ -139,12 +141,12 @@ class Delays(_Columns):
         """
         log_time, delay, span = self._nodes(start, end)
         mass = np.exp((1 - self.p) * log_time - self.decay * delay)
-        return delay, mass * _WEIGHTS[:, None] * (self.amplitude * span / 2)
+        return delay, mass * _WEIGHTS[:, None] * (self.amplitude * span)
 
     def _nodes(self, start: Floats, end: Floats) -> tuple[Floats, Floats, Floats]:
         spent = np.maximum(start, 0) + _SPENT / np.maximum(self.decay, 1e-30)
         low, span = self._limits(start, np.minimum(end, spent))
-        log_time = np.log(low) + np.outer((_NODES + 1) / 2, span)
+        log_time = np.log(low) + np.outer(_NODES, span)
         return log_time, np.maximum(np.exp(log_time) - self.c, 1e-30), span
 
     def _quadrature(self, start: Floats, end: Floats, misses: Misses, slopes: bool) -> Floats:
@@ -157,7 +159,7 @@ class Delays(_Columns):
                 -self.p * (_WEIGHTS @ (mass * log_time)),
                 -self.decay * (_WEIGHTS @ (mass * delay)),
             ]
-        return np.array(sums) * (self.amplitude * span / 2)
+        return np.array(sums) * (self.amplitude * span)
 
     def _limits(self, start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
         """t + c at the start, and the logarithm of its growth until the end."""

@@ -1,14 +1,18 @@
 """A branching model as a forecast: independent events, and all generations of offspring."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
-from harness.arrays import Floats
+from harness.arrays import Floats, Ints
 from harness.catalogs.catalog import Catalog
 from harness.forecasts.forecast import Forecast
 from harness.models.branching.broods import Broods, days_of
+from harness.models.branching.estimation.area import Area
 from harness.models.branching.grid.expectation import Expectation, Memory
+from harness.models.branching.kernels.blinding import raised
 from harness.models.branching.learning import (
     MIN_INDEPENDENT_SHARE,
     ProcessRule,
@@ -17,7 +21,9 @@ from harness.models.branching.learning import (
     parents_among,
 )
 from harness.models.branching.process import Ancestry, Process
+from harness.models.branching.rates import offspring_held_out
 from harness.models.branching.simulation import CellBackground, Simulations, simulate
+from harness.models.held_out import HeldOut, Question
 from harness.models.request import Model, Request
 from harness.times import DAY, Window, short_time
 
@@ -33,6 +39,7 @@ class Branching:
     background: Model | None
     """A long-term model of all events, aftershocks included. None takes the fit's own."""
     rule: ProcessRule = field(default_factory=ProcessRule)
+    has_rates_off_the_grid: ClassVar[bool] = True
 
     def forecast(self, request: Request) -> Forecast:
         return self.start(request).forecast(request.window)
@@ -59,21 +66,11 @@ class BranchingUpdater:
         self._request, self.learned = request, model.rule.learn(request)
         process = self.process
         self._ancestry = Ancestry(process, parents_among(request.history, process, request))
-        self._zone_of_cell = process.locate(*request.region.centres)
         self._edges = self.learned.rounding.threshold(request.magnitudes.edges)
         self.details = {"kernel": model.rule.kernel, **self.learned.details}
         self.warnings = self.learned.warnings
-        offspring = self._offspring_sizes()
-        if model.background is None:
-            assert self.learned.fits is not None
-            per_day = fitted_background(self.learned.fits, process, request, self._zone_of_cell)
-            self.details["independent_a_day"] = float(per_day.sum())
-            counts = per_day[:, None] * _days(request.window)
-            self._independent = request.answer(counts, offspring[None])
-        else:
-            self._independent = self._share_of(model.background.forecast(request))
-        self._spectra = np.vstack([self._independent.spectra, offspring])
-        self._terms = _terms(self._independent)
+        self._sizes, long_term = self._offspring_sizes(), model.background
+        self._given = None if long_term is None else self._share_of(long_term.forecast(request))
         self._length: _Length | None = None
 
     @property
@@ -96,14 +93,15 @@ class BranchingUpdater:
         else:
             of_parents = length.expectation.of_broods(self.broods, start)
         independent = self._independent
-        spatial = np.empty((len(of_parents), len(self._spectra)))
+        spectra = np.vstack([independent.spectra, self._sizes])
+        spatial = np.empty((len(of_parents), len(spectra)))
         np.multiply(independent.spatial, self._part(interval), out=spatial[:, :-1])
         spatial[:, -1] = length.background_descendants + of_parents
         warnings = *self.warnings, *length.warnings, *self._coda_warnings(interval)
         return self._request.answer(
             spatial,
-            self._spectra,
-            terms=self._terms,
+            spectra,
+            terms=_terms(independent),
             details=self.details,
             warnings=tuple(dict.fromkeys(warnings)),
         ).masked(independent.tested)
@@ -122,6 +120,37 @@ class BranchingUpdater:
         """The independent events above the process's threshold."""
         counts = self._independent.scaled(self._part(interval))
         return CellBackground.of(counts, self.process, float(self._edges[0]))
+
+    def held_out(self, question: Question) -> HeldOut:
+        """The rates of recorded events of the request's sizes, each from its own past alone."""
+        process, lowest = self.process, float(self._edges[0])
+        share = float(process.law.survival(lowest, process.min_magnitude))
+        misses = raised(self.broods.misses, lowest - process.min_magnitude)
+        offspring = offspring_held_out(replace(self.broods.scaled(share), misses=misses), question)
+        if self._given is not None or process.zones is not None:
+            independent = self._independent.scaled(self._part(question.window))
+            return offspring + HeldOut.of_forecast(question, independent)
+        assert self.learned.fits is not None
+        fitted, zones = self.learned.fits.all.background, question.zones
+        areas = [Area(question.region, zones, n) for n in range(len(zones.names) if zones else 0)]
+        parts = np.array([fitted.density.share_in(a) for a in (Area(question.region), *areas)])
+        density = share * fitted(question.events)
+        return offspring + HeldOut.steady(question, density, share * fitted.per_day * parts)
+
+    @cached_property
+    def _zone_of_cell(self) -> Ints:
+        return self.process.locate(*self._request.region.centres)
+
+    @cached_property
+    def _independent(self) -> Forecast:
+        """Over the request's whole window."""
+        if self._given is not None:
+            return self._given
+        fits, request = self.learned.fits, self._request
+        assert fits is not None
+        per_day = fitted_background(fits, self.process, request, self._zone_of_cell)
+        self.details["independent_a_day"] = float(per_day.sum())
+        return request.answer(per_day[:, None] * _days(request.window), self._sizes[None])
 
     def _offspring_sizes(self) -> Floats:
         """Events in each bin, as they will be reported, for each one above the threshold."""

@@ -7,7 +7,8 @@ import shapely
 from harness import Catalog, Forecast, MagnitudeBins, Region
 from harness.errors import InputError
 from harness.magnitudes.tapered import TaperedLaw
-from harness.models.branching.forecasting import Branching
+from harness.models.branching.forecasting import Branching, subcritical
+from harness.models.branching.kernels.etas import Etas
 from harness.models.branching.learning import ProcessRule
 from harness.models.branching.parameters import Parameters
 from harness.models.branching.process import Process
@@ -152,3 +153,77 @@ def test_given_parameters_that_explode_are_refused():
     rule = ProcessRule(4, given={"all": replace(TRUE, mu=0.9)})
     with pytest.raises(InputError, match="would explode"):
         Branching(patchy(), rule).forecast(request("1y", SHOCKS))
+
+
+def test_the_2010_model_warns_when_it_opens_inside_a_coda():
+    model = Branching(patchy(), GIVEN)
+    assert (
+        "no offspring before 2010-01-01T00:20" in model.forecast(request("1d", SHOCKS)).warnings[-1]
+    )
+    assert not any("coda" in w for w in model.forecast(request("1d", SHOCKS.take([0]))).warnings)
+
+
+@pytest.mark.parametrize(
+    ("kernel", "length", "runs"), [("etas", "1d", 60_000), ("short-term", "1y", 5000)]
+)
+def test_the_new_kernels_grids_are_the_mean_of_their_simulations(kernel, length, runs):
+    asked = request(length, Catalog.merge([past(10), SHOCKS]))
+    assert_is_the_mean_of_simulations(Branching(None, ProcessRule(4, kernel=kernel)), asked, runs)
+
+
+def test_a_fine_grid_has_the_same_rates_as_a_coarse_one():
+    rule = ProcessRule(4, given={"all": Etas(0.03, 1.5, 0.01, 1.1, 1e3, 30, 1, 0.5, 4)})
+    asked, fine = request("1y", SHOCKS), Region.box(178.5, 181.5, 50, 52, cell=0.01)
+    coarse, many = (
+        Branching(Uniform(), rule).forecast(replace(asked, region=cells))
+        for cells in (REGION, fine)
+    )
+    summed = np.bincount(REGION.locate(*fine.centres), many.spatial[:, -1])
+    np.testing.assert_allclose(summed, coarse.spatial[:, -1], rtol=0.02)
+
+
+def test_updates_of_short_term_equal_a_forecast_from_all_the_events_at_once():
+    events, days = Catalog.merge([past(8), SHOCKS]), START + np.arange(-40, 2) * DAY
+    asked = replace(request("1d", events), window=Window(days[0], days[-1]))
+    daily, once = (Branching(None, ProcessRule(4, kernel="short-term")).start(asked) for _ in "ab")
+    for day in days[:-2]:
+        daily.forecast(Window(day, day + DAY))
+        daily.observe(events.select(start=day, end=day + DAY))
+    once.observe(events.select(start=days[0]))
+    last = Window(START, START + DAY)
+    np.testing.assert_allclose(daily.forecast(last).by_cell, once.forecast(last).by_cell, rtol=0.01)
+
+
+@pytest.mark.parametrize("kernel", ["2010", "etas", "short-term"])
+def test_the_rate_of_large_events_does_not_depend_on_the_lowest_bin(kernel):
+    history = Catalog.merge([past(10, a_year=60), SHOCKS])
+    # Tenths, and a bend: small events are on a scale that makes them too many.
+    sizes = np.where(history.magnitude < 4.8, 4.4 + (history.magnitude - 4) / 2, history.magnitude)
+    asked = request("1d", replace(history, magnitude=sizes.round(1)))
+    model = Branching(Uniform() if kernel == "2010" else None, ProcessRule(kernel=kernel))
+    large = [
+        model.forecast(
+            replace(asked, magnitudes=MagnitudeBins.regular(low, 6.0 + shift, 0.1))
+        ).by_magnitude[-1]
+        for low, shift in ((3.95, -0.05), (4.95, -0.05), (5.5, 0))
+    ]
+    assert large == pytest.approx([large[0]] * 3, rel=0.01)
+
+
+@pytest.mark.parametrize("kernel", ["etas", "short-term"])
+@pytest.mark.parametrize(
+    "history", [SHOCKS, SHOCKS.take([2]), replace(SHOCKS, latitude=-SHOCKS.latitude)]
+)
+def test_with_few_events_or_none_the_new_kernels_lean_on_a_prior_and_say_so(kernel, history):
+    made = Branching(None, ProcessRule(kernel=kernel)).forecast(request("1d", history))
+    assert "lean on a prior" in made.warnings[0]
+    assert 0 < made.by_cell.min() <= made.total < 30
+
+
+def test_a_fitted_process_that_would_explode_is_weakened_in_grids_and_simulations():
+    wild = Process(Etas(0.2, 1.5, 0.01, 1.1, 1e3, 5, 1, 0.7, 4), TaperedLaw(2 / 3, 8.0))
+    tame, (warning,) = subcritical(wild, 30)
+    assert "explodes" in warning
+    assert tame.branching_ratio(tame.common, 30) == pytest.approx(0.95)
+    made = simulate(tame, Window(START, START + 30 * DAY), np.random.default_rng(1), history=SHOCKS)
+    assert made.generation.max() > 3

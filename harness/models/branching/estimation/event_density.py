@@ -130,6 +130,13 @@ class EventDensity:
         """The density per km² at each event. One of its own does not see itself."""
         return self.shares @ self._by_layer(events)
 
+    def share_in(self, part: Area) -> float:
+        """Of a part of its area."""
+        if part.zones is None and part.region is self.area.region:
+            return 1.0
+        inside = np.array([layer.share_inside(part) for layer in self.layers]) / self.inside
+        return float(self.shares @ np.append(inside, part.km2 / self.area.km2))
+
     def draw(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Longitudes and latitudes of random places."""
         *counts, even = rng.multinomial(count, self.shares)

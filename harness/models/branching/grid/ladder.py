@@ -19,7 +19,7 @@ from harness.models.branching.broods import Scatter
 from harness.models.spreading.gaussians import blur
 from harness.models.spreading.kernels import Sources, spread
 
-_GAUSSIAN_STEP, _POWER_LAW_STEP = 0.4, 1.0  # between logarithms of variances
+_GAUSSIAN_STEP, _POWER_LAW_STEP = 0.4, 0.7  # between logarithms of variances
 _FINEST, _WIDEST_KM = 0.02, 800.0  # in cells; what falls further is spread over the Earth
 _MERGED = 0.5  # in widths: sources this close are spread as one
 _SCRAMBLE = np.array([1, np.e * 1e3, np.pi * 1e6])  # makes one number of a lattice point

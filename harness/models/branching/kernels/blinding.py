@@ -6,7 +6,7 @@ event's magnitude, and is learned from the mean magnitude of the events that fol
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize
@@ -28,6 +28,12 @@ _WATCHED, _WATCHED_DAYS = 100, (1.0, 365.0)  # in times T, and its limits
 def rupture_km(magnitude: Floats) -> Floats:
     """The length below ground, for all styles of faulting (Wells & Coppersmith 1994)."""
     return 10 ** (0.59 * magnitude - 2.44)
+
+
+def raised(misses: Misses, by: float) -> Misses:
+    """Those of the events that lie at least so far above the threshold."""
+    shorter = 10 ** (-max(by, 0) / _H)
+    return replace(misses, own=misses.own * shorter, other=misses.other * shorter)
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,14 +40,13 @@ class Pairs:
     """How many pairs each stands for, times the share of its offspring that is recorded."""
     depth2: Floats | None = None
 
-    def rates(self, broods: Broods, slopes: Floats | None = None, spatial: bool = True) -> Floats:
+    def rates(self, broods: Broods, slopes: Floats | None = None) -> Floats:
         """What each pair adds to its target's rate."""
-        scatter = broods.scatter.take(self.brood) if spatial else None
-        delays = broods.delays.take(self.brood)
+        delays, scatter = broods.delays.take(self.brood), broods.scatter.take(self.brood)
         rates = self.weight * rate_density(delays, scatter, self.delay, self.chord2, slopes)
         if np.ndim(delays.onset) and not delays.held:
             rates *= self.delay >= delays.onset
-        if scatter is None or self.depth2 is None:
+        if self.depth2 is None:
             return rates
         fall = np.minimum(self.depth2 / (2 * scatter.depth_variance), 50)
         if slopes is not None:
@@ -107,18 +106,17 @@ class Past:
         self,
         broods: Broods,
         day: Floats,
-        places_km: Floats | None,
+        places_km: Floats,
         work: Callable[[Pairs], Result],
         budget: int = FINE,
     ) -> list[Result]:
-        """`work` on the pairs of each run of targets. With no places, pairs suit rates in time.
+        """`work` on the pairs of each run of targets.
 
         Where that is as cheap, or `budget` is as large as the past, every pair is taken.
         """
         firsts = np.searchsorted(broods.parent, np.arange(len(self.day) + 1))
         exact = len(day) <= _FEW_TARGETS or len(self.day) <= 4 * budget
-        forest = None if exact else self._weighed(broods, places_km is not None)
-        places = np.zeros((len(day), 3)) if places_km is None else places_km
+        forest = None if exact else self._weighed(broods)
         step = max(_CANDIDATES_A_TASK // max(len(self.day) if exact else budget + 100, 1), 1)
 
         def task(first: int) -> Result:
@@ -128,33 +126,30 @@ class Past:
                 ends, events = earlier.cumsum(), np.concatenate([np.arange(n) for n in earlier])
                 weights = np.ones(len(events))
             else:
-                ends, events, weights = forest.candidates(day[run], places[run], budget)
-            columns = broods.day, broods.centre_km, day[run], places[run]
+                ends, events, weights = forest.candidates(day[run], places_km[run], budget)
+            columns = broods.day, broods.centre_km, day[run], places_km[run]
             pairs = Pairs(run, *_of_broods(ends, events, weights, firsts, *columns))
             seen = np.exp(broods.misses.take(pairs.brood).log_recorded(pairs.delay))
             return work(replace(pairs, weight=pairs.weight * seen))
 
         return in_threads(task, range(0, len(day), step))
 
-    def rates(
-        self, broods: Broods, day: Floats, places_km: Floats | None, budget: int = FINE
-    ) -> Floats:
-        """The recorded offspring a day and km² at each time and place; or a day, in all places."""
+    def rates(self, broods: Broods, day: Floats, places_km: Floats, budget: int = FINE) -> Floats:
+        """The recorded offspring a day and km² at each time and place."""
 
         def total(pairs: Pairs) -> Floats:
-            return pairs.by_target(pairs.rates(broods, spatial=places_km is not None))
+            return pairs.by_target(pairs.rates(broods))
 
         return np.concatenate([[], *self.over_pairs(broods, day, places_km, total, budget)])
 
-    def _weighed(self, broods: Broods, spatial: bool) -> Forest:
+    def _weighed(self, broods: Broods) -> Forest:
         if self._forest is None:
             self._forest = Forest.of(self.day, self.places_km)
         ages = _TYPICAL_AGES
         strength = (rate_density(broods.delays, None, ages, ages) * ages).mean(axis=0)
         width2 = np.full(len(self.day), 1e12)
-        if spatial:
-            strength = strength * np.sqrt(broods.scatter.width2)
-            np.minimum.at(width2, broods.parent, broods.scatter.width2)
+        strength *= np.sqrt(broods.scatter.width2)
+        np.minimum.at(width2, broods.parent, broods.scatter.width2)
         self._forest.weigh(
             np.bincount(broods.parent, strength, len(self.day)).astype(float), width2
         )
