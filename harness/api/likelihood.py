@@ -13,7 +13,7 @@ from harness.arrays import Floats
 from harness.catalogs.catalog import Catalog
 from harness.catalogs.formats.ndk import Origin
 from harness.datasets.catalogs import CatalogNames
-from harness.definitions.model_kinds import NamedModel
+from harness.definitions.model_kinds import NamedModel, Periods
 from harness.definitions.named_models import load_model
 from harness.errors import InputError
 from harness.evaluation.likelihoods import WHOLE, block_sums, likelihood_records

@@ -46,12 +46,14 @@ class _Columns:
     """A dataclass of arrays with a row an item. A number stands for a whole column."""
 
     def take(self: Any, index: Ints | Bools | slice) -> Any:
-        taken = {
-            name: column.take(index) if isinstance(column, _Columns) else column[index]
-            for name, column in vars(self).items()
-            if isinstance(column, _Columns) or np.ndim(column)
-        }
-        return replace(self, **taken)
+        is_listed = isinstance(index, np.ndarray) and index.dtype != bool
+        taken = dict(vars(self))
+        for name, column in taken.items():
+            if isinstance(column, _Columns):
+                taken[name] = column.take(index)
+            elif isinstance(column, np.ndarray) and column.ndim:
+                taken[name] = column.take(index, axis=0) if is_listed else column[index]
+        return type(self)(**taken)
 
 
 def _joined(parts: Sequence[Any], sizes: Sequence[int]) -> Any:

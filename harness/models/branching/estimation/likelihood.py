@@ -33,12 +33,13 @@ from harness.models.branching.estimation.sample import FRACTION, Sample
 from harness.models.branching.estimation.search import Evaluation
 from harness.models.branching.kernels.etas import resolution_km
 from harness.models.branching.kernels.kernel import Kernel, Links, Triggering, Values
-from harness.models.branching.sums.pairs import Pairs, Past
+from harness.models.branching.sums.pairs import Pairs, Past, moments_of_all
 
 BUDGET = 120
 """Of candidates for each target."""
 _PAIRS_WANTED, _KEPT = 600_000, (24, 400)
 _PAIRS_A_TASK = 20_000
+_FIRST_MAP_EVENTS = 1000
 _WIDER, _CAUTION = 4.0, 0.1
 
 
@@ -67,7 +68,8 @@ class Likelihood:
         if method.background == "kernel":
             self.density = EventDensity.fixed(targets, sample.area)
         elif method.background == "declustered":
-            self.density = self.density.declustered(np.full(self._count, 0.2))
+            chance = min(0.2, _FIRST_MAP_EVENTS / max(self._count, 1))
+            self.density = self.density.declustered(np.full(self._count, chance))
         self._set_background(self._first_background())
 
     def parameters(self, values: Values) -> Triggering:
@@ -250,9 +252,7 @@ class Likelihood:
         slopes[[WIDTH2, RHO]] = inside[1:] * (timely[AMPLITUDE] * level)
         slopes[DEPTH_VARIANCE] = timely[AMPLITUDE] * inside[0] * by_depth
         links.adjust(slopes, slice(None))
-        moments = [
-            (slopes * (links.part[:-1] == part)) @ links.features for part in range(links.part[-1])
-        ]
+        moments = moments_of_all(slopes, links.part, links.features)
         return float(slopes[AMPLITUDE].sum()), np.tensordot(moments, links.factors, 3)
 
     def _in_time(self, broods: Broods, start: Floats, end: Floats) -> Floats:

@@ -1,4 +1,7 @@
-"""Sums of power laws around many points, by the tree code of Barnes & Hut (1986)."""
+"""Sums of power laws around many points, by the tree code of Barnes & Hut (1986).
+
+A group acts from its mean place with its mean width, corrected for the scatter of both.
+"""
 
 import numpy as np
 
@@ -6,11 +9,13 @@ from harness.arrays import Floats, Ints
 from harness.compiled import in_threads, kernel
 from harness.models.branching.sums.trees import LEAF, by_node, tree_order
 
-_OPENING = 0.25  # a group's largest size, over its distance; sums are then right to about 0.1%
-_EXACT_PAIRS = 4_000_000
+# A group is taken whole if its share of the sum so far, times (size / distance)², is below this,
+# and it lies well away. Sums are then right to about 0.3%.
+_TOLERANCE, _AWAY = 0.004, 1.5
+_EXACT_PAIRS = 1_000_000
 _TARGETS_A_TASK = 4096
 # Columns of a source or a group, after its place.
-_WIDTH2, _AMPLITUDE, _SIZE2 = 3, 4, 5
+_WIDTH2, _AMPLITUDE, _SIZE2, _SCATTER2, _WIDTH2_VARIANCE = 3, 4, 5, 6, 7
 
 
 class PowerLaws:
@@ -33,19 +38,21 @@ class PowerLaws:
         # A difference in width counts as a distance along a fourth axis.
         corners = np.column_stack([rows[:, :3], np.sqrt(rows[:, _WIDTH2])])
         sides = by_node(corners, size, np.maximum) - by_node(corners, size, np.minimum)
-        self._rows, self._nodes = rows, np.column_stack([means, total, (sides**2).sum(axis=1)])
+        variances = by_node(rows[:, :_AMPLITUDE] ** 2 * weight, size, np.add) / total - means**2
+        spread = (sides**2).sum(axis=1), variances[:, :3].sum(axis=1), variances[:, _WIDTH2]
+        self._rows, self._nodes = rows, np.column_stack([means, total, *spread])
 
     def at(self, places_km: Floats, leaving_out: Ints | None = None) -> Floats:
         """The sum at each place, less the source that `leaving_out` names for it (-1 for none)."""
         own = np.full(len(places_km), -1) if leaving_out is None else leaving_out
-        opening2 = 0.0 if len(places_km) * len(self._rows) <= _EXACT_PAIRS else _OPENING**2
+        tolerance = 0.0 if len(places_km) * len(self._rows) <= _EXACT_PAIRS else _TOLERANCE
         slots = np.full(len(self._rows) + 2, -1)
         slots[self._index] = np.arange(len(self._rows))
 
         def task(first: int) -> Floats:
             run = slice(first, first + _TARGETS_A_TASK)
             places, law = np.ascontiguousarray(places_km[run]), (self._rho, self._reach2)
-            return _sums(self._rows, self._nodes, places, slots[own[run]], opening2, *law)
+            return _sums(self._rows, self._nodes, places, slots[own[run]], tolerance, *law)
 
         return np.concatenate([[], *in_threads(task, range(0, len(own), _TARGETS_A_TASK))])
 
@@ -56,7 +63,7 @@ def _sums(
     nodes: Floats,
     places: Floats,
     own: Ints,
-    opening2: float,
+    tolerance: float,
     rho: float,
     reach2: float,
 ) -> Floats:
@@ -72,12 +79,22 @@ def _sums(
             chord2 = (nodes[node, 0] - x) ** 2 + (nodes[node, 1] - y) ** 2
             chord2 += (nodes[node, 2] - z) ** 2
             blurred2, size2 = chord2 + nodes[node, _WIDTH2], nodes[node, _SIZE2]
-            if chord2 > 2 * (reach2 + size2):
+            if chord2 > 2 * (reach2 + size2) or nodes[node, _AMPLITUDE] < 1e-190:
                 continue
-            if size2 < opening2 * blurred2 and not first <= own[target] < first + span:
-                total += nodes[node, _AMPLITUDE] * _law(blurred2, rho) * (chord2 <= reach2)
+            whole = nodes[node, _AMPLITUDE] * _law(blurred2, rho)
+            is_far = _AWAY * size2 < blurred2 and not first <= own[target] < first + span
+            if is_far and (1 + rho) ** 2 * whole * size2 < tolerance * total * blurred2:
+                bend = nodes[node, _SCATTER2] * ((1 + rho) * chord2 - nodes[node, _WIDTH2])
+                bend += nodes[node, _WIDTH2_VARIANCE] * (1 + rho / 2)
+                total += whole * (1 + (1 + rho) * bend / blurred2**2) * (chord2 <= reach2)
             elif node < leaves:
-                stack[depth], stack[depth + 1] = 2 * node, 2 * node + 1
+                # The nearer half goes first, so that the sum is soon nearly whole.
+                toward = 0.0
+                for axis in range(3):
+                    apart = nodes[2 * node + 1, axis] - nodes[2 * node, axis]
+                    toward += apart * (places[target, axis] - nodes[node, axis])
+                nearer = 2 * node + (toward > 0)
+                stack[depth], stack[depth + 1] = nearer ^ 1, nearer
                 spans[depth] = spans[depth + 1] = span // 2
                 depth += 2
             else:

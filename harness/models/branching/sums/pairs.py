@@ -95,6 +95,13 @@ class Pairs:
         )
 
 
+def moments_of_all(slopes: Floats, part: Ints, features: Floats) -> Floats:
+    """As `Pairs.moments`, for one target that has a pair of rate 1 with every brood."""
+    count, out = len(features), np.zeros((1, part[-1], len(slopes), features.shape[1]))
+    _add_moments(np.array([count]), np.arange(count), np.ones(count), slopes, part, features, out)
+    return out[0]
+
+
 class Past:
     """Events that may be parents. The trees over them are grown once, if they are needed at all."""
 
