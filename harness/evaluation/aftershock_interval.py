@@ -5,6 +5,7 @@ from scipy.special import ndtri
 
 from harness.evaluation.pooling import Pool
 from harness.scoring.clustering.gain import MIN_SEQUENCES, ClusteredGain
+from harness.scoring.comparison import ROUNDING
 from harness.scoring.records import Bootstrap, ScoreRecord
 from harness.scoring.score import SIGNIFICANCE, USUAL_POWER
 from harness.times import DAY
@@ -19,12 +20,13 @@ def with_aftershock_interval(gain: ScoreRecord, pool: Pool, model: str) -> Score
     """
     second = _interval(gain, pool, model)
     gain = {**gain, "bootstrap": second, "detectable_gain": None, "years_needed": None}
-    if second["lower"] is not None and second["upper"] is not None and gain["statistic"]:
+    size = abs(gain["statistic"] or 0)
+    if second["lower"] is not None and second["upper"] is not None and size > ROUNDING:
         margin = (second["upper"] - second["lower"]) / 2
         least = float(margin * (1 + ndtri(USUAL_POWER) / ndtri(1 - SIGNIFICANCE / 2)))
         years = sum(pool.trial.present.elapsed(window).years for window in pool.windows)
         gain["detectable_gain"] = least
-        gain["years_needed"] = years * (least / gain["statistic"]) ** 2
+        gain["years_needed"] = years * (least / size) ** 2
     return gain
 
 
@@ -48,6 +50,8 @@ def _interval(gain: ScoreRecord, pool: Pool, model: str) -> Bootstrap:
         record["note"] = f"the earthquakes come in only {groups}, and it needs {MIN_SEQUENCES}"
     elif (ends := clustered.interval()) is None:
         record["note"] = f"a few of the {groups} hold most of the earthquakes"
+    elif max(map(abs, ends)) < ROUNDING:  # the forecasts differ by arithmetic alone
+        record |= {"lower": 0.0, "upper": 0.0, "p": 1.0, "verdict": "undecided"}
     else:
         record["lower"], record["upper"] = ends
         record["p"] = clustered.p_value()

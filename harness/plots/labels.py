@@ -60,5 +60,7 @@ def doubt_of(gain: ScoreRecord) -> Literal["few sequences", "aftershocks", "comp
 def final_verdict(gain: ScoreRecord) -> Verdict:
     """Of a pooled gain, once aftershocks and the number of comparisons are allowed for."""
     if (doubt := doubt_of(gain)) is None:
-        return gain["verdict"]
+        # One ratio of rates at every event leaves the T-test no verdict, but not the sequences.
+        own = gain["verdict"]
+        return gain["bootstrap"].get("verdict", own) if own == "undefined" else own
     return "undefined" if doubt == "few sequences" else "undecided"
