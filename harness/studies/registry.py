@@ -13,7 +13,7 @@ from harness.plots.drawing import styled
 from harness.progress import tracked
 from harness.reports.rendering import render, save_pictures
 from harness.studies import papers
-from harness.studies.rows import Findings
+from harness.studies.rows import Findings, tally, tally_text
 from harness.workspace.folder import Workspace
 from harness.workspace.provenance import versions
 
@@ -44,12 +44,19 @@ def reproduce(
                 "data": findings.data,
             }
         )
+        saved["tally"] = tally(saved["rows"])
         folder = Workspace.at(workspace).report_folder(name)
         write_text(folder / "results.json", json_text(saved))
         pages.append(str(draw_study(saved, folder)))
         rows += saved["rows"]
         tables += [{"study": name, **table} for table in saved["tables"]]
-    return {"format": STUDY_FORMAT, "rows": rows, "tables": tables, "pages": pages}
+    return {
+        "format": STUDY_FORMAT,
+        "rows": rows,
+        "tally": tally(rows),
+        "tables": tables,
+        "pages": pages,
+    }
 
 
 def draw_study(saved: dict[str, Any], folder: Path) -> Path:
@@ -61,7 +68,12 @@ def draw_study(saved: dict[str, Any], folder: Path) -> Path:
         pictures = list(module.figures(saved["data"])) if hasattr(module, "figures") else []
     save_pictures(pictures, folder / "figures")
     return render(
-        "study.html", folder / "index.html", title=module.TITLE, saved=saved, pictures=pictures
+        "study.html",
+        folder / "index.html",
+        title=module.TITLE,
+        saved=saved,
+        pictures=pictures,
+        verdict=tally_text(tally(saved["rows"])),
     )
 
 

@@ -19,8 +19,8 @@ def test_table_5_as_copied_is_the_calibration_that_shift_publishes():
 
 def test_a_miss_takes_its_own_cause_or_admits_to_none():
     rows = [Row(name, 1, 2, 0.1) for name in ("CRB events", "CTF events")]
-    known, unknown = causes.explained(rows, {"CRB": "one event"})
-    assert known.record("study")["note"] == "one event"
+    known, unknown = causes.explained(rows, {"CRB": lambda r: r.because("one", True, "event")})
+    assert known.record("study")["note"] == "one: event"
     assert "no cause is known" in unknown.record("study")["note"]
 
 

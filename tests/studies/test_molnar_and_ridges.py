@@ -14,7 +14,7 @@ def test_ridges_keep_the_papers_rules_and_each_miss_has_a_cause(real_data):
     rows = {row.quantity: row for row in ridges_2002.run().rows}
     luzon = rows["Transforms: largest magnitude"]
     assert (round(luzon.computed, 1), luzon.agrees) == (7.7, False)
-    assert luzon.cause.endswith("without it the value is 7.39")
+    assert luzon.cause.endswith("without the 1990 Luzon earthquake the value is 7.39")
     misses = [row for row in rows.values() if not row.agrees]
-    assert all(row.cause and "not found" not in row.cause for row in misses)
+    assert all(row.cause and "no cause" not in row.cause for row in misses)
     assert sum("Luzon" not in row.cause for row in misses) <= 3

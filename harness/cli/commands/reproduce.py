@@ -17,6 +17,7 @@ def reproduce(
     """Recompute published values from data, and print both."""
     with output.showing_progress():
         from harness.studies import registry
+        from harness.studies.rows import tally_text
 
         results = registry.reproduce(studies or (), workspace=workspace)
     if json:
@@ -37,6 +38,6 @@ def reproduce(
     for table in results["tables"]:
         print(f"\n{table['study']}: {table['title']}")
         output.print_table(table["header"], table["rows"])
-    print(f"\n{sum(row['agrees'] for row in rows)} of {len(rows)} rows agree.")
+    print(f"\n{tally_text(results['tally'])}")
     for page in results["pages"]:
         print(f"Page: {page}")

@@ -82,6 +82,7 @@ def figures(data: dict[str, Any]) -> Iterator[Picture]:
 
 def _misfit_rows(summary: dict[str, Any]) -> list[Row]:
     misfits = summary["misfits"]
+    strain = 1e15 * misfits["continuum"] * summary["weights"]["strain_rate_per_s"]
     return [
         Row(
             "GPS misfit, RMS standard deviations",
@@ -97,8 +98,7 @@ def _misfit_rows(summary: dict[str, Any]) -> list[Row]:
             misfits["stress"],
             0.05,
             f"{misfits['stress_degrees']:.0f}°",
-            "the sigmas come from our own interpolation, not the paper's; the misfit is largest on "
-            "the sea floor west of 124.5°W, where there is no station",
+            "the sigmas come from our own interpolation, not the paper's",
         ),
         Row(
             "Slip-rate misfit, RMS standard deviations",
@@ -108,12 +108,10 @@ def _misfit_rows(summary: dict[str, Any]) -> list[Row]:
             f"{misfits['slip_rates_mm_a']:.2f} mm/a",
         ),
         Row("Mean continuum strain rate, 1e-16 /s", 6, 1e16 * misfits["continuum_mean_per_s"], 0.5),
-        Row(
-            "RMS continuum strain rate, 1e-15 /s",
-            1.5,
-            1e15 * misfits["continuum"] * summary["weights"]["strain_rate_per_s"],
-            0.05,
-            cause="it rises as the mesh is refined, and the paper's mesh is not at hand",
+        Row("RMS continuum strain rate, 1e-15 /s", 1.5, strain, 0.05).because(
+            "a coarser mesh than the paper's, which is not at hand, would lower it",
+            strain < 1.5,
+            f"ours is {strain / 1.5 - 1:+.0%} from the paper's",
         ),
     ]
 
@@ -150,16 +148,20 @@ def _difference(rates: dict[str, Floats], key: str) -> float:
     return rms(rates[key] - rates["neokinema"], rates["length_km"])
 
 
-def _where_apart(rates: dict[str, Floats]) -> str:
+def _with_where_apart(row: Row, rates: dict[str, Floats]) -> Row:
     names, which = np.unique(rates["name"], return_inverse=True)
     squares = np.bincount(which, rates["length_km"] * (rates["ours"] - rates["neokinema"]) ** 2)
     worst = np.argsort(-squares)[:3]
     beyond = np.abs(rates["neokinema"] - rates["geologic"]) > 2 * rates["sigma"]
-    return (
-        f"{squares[worst].sum() / squares.sum():.0%} of the squared difference is on "
-        f"{', '.join(names[worst])}; the paper's weights keep us near the geologic rates, and "
-        "NeoKinema's lie over two sigmas from those on "
-        f"{np.average(beyond, weights=rates['length_km']):.0%} of the length"
+    moved = rms(rates["ours"] - rates["geologic"], rates["length_km"])
+    return row.because(
+        "the paper's weights keep us nearer the geologic rates than NeoKinema is",
+        moved < _difference(rates, "geologic"),
+        f"ours are {moved:.2f} mm/a RMS from the geologic rates and NeoKinema's "
+        f"{_difference(rates, 'geologic'):.2f}, over two sigmas on "
+        f"{np.average(beyond, weights=rates['length_km']):.0%} of the length; "
+        f"{squares[worst].sum() / squares.sum():.0%} of the squared difference between the two is "
+        f"on {', '.join(names[worst])}",
     )
 
 
@@ -171,13 +173,8 @@ def _slip_rows(rates: dict[str, Floats]) -> list[Row]:
         f"geologic rates by {_difference(rates, 'geologic'):.2f}"
     )
     return [
-        Row(
-            what,
-            1,
-            ours,
-            0.1,
-            f"the aim is above 0.9; {len(rates['ours']):,} segments",
-            _where_apart(rates),
+        _with_where_apart(
+            Row(what, 1, ours, 0.1, f"the aim is above 0.9; {len(rates['ours']):,} segments"), rates
         ),
         Row(
             f"{what}, against the geologic rates'",
@@ -216,23 +213,28 @@ def _by_weights(outcomes: dict[str, Outcome], trials: list[dict[str, float]]) ->
     return Table("Misfits, and correlation with NeoKinema, by choice of weights", header, rows)
 
 
+def _count_row(name: str, published: int, ours: float, theirs: float, observed: int) -> Row:
+    row = Row(
+        f"{name}: events forecast by shift-inverted",
+        published,
+        ours,
+        california.FORECAST_TOLERANCE * published,
+        f"shift-neokinema {theirs:.1f}; {observed} occurred",
+    )
+    return row.because(
+        "UCERF3's faults stand in for the paper's, which are not at hand",
+        not row.is_closed_by(theirs),
+        f"with NeoKinema's rates those faults give {theirs / published - 1:+.0%} from the paper",
+    )
+
+
 def _counts(models: dict[str, Shift]) -> tuple[list[Row], list[Table]]:
     rows, totals, sources = [], [], []
     for setting, catalog, published in _COUNTS:
         ours, theirs = (setting.forecast(model) for model in models.values())
         events = read_catalog(catalog, magnitude_constant=HANKS_KANAMORI_CONSTANT)
         observed = len(targets_of(ours, events, setting.start, setting.end).cells)
-        rows.append(
-            Row(
-                f"{setting.name}: events forecast by shift-inverted",
-                published,
-                ours.total,
-                california.FORECAST_TOLERANCE * published,
-                f"shift-neokinema {theirs.total:.1f}; {observed} occurred",
-                "UCERF3's faults stand in for the paper's, which are not at hand; NeoKinema's own "
-                f"rates on them give {1 - theirs.total / published:.0%} less than the paper",
-            )
-        )
+        rows.append(_count_row(setting.name, published, ours.total, theirs.total, observed))
         numbers = str(published), f"{ours.total:.1f}", f"{theirs.total:.1f}", str(observed)
         totals.append([setting.name, *numbers])
         for name, forecast in zip(models, (ours, theirs), strict=True):

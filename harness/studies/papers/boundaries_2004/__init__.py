@@ -34,7 +34,7 @@ _REMARKS = (
     "Class rates start equal and are iterated. The half-widths, thresholds, dips and rigidities "
     "are the paper's, and so are its three corrections by hand; Table 1 is measured without them. "
     "Transforms are cut at 40 and 69 mm/a. The paper labels its groups 3-39, 40-68 and 69-263, and "
-    "those cuts give its lengths of slow and medium transforms to the kilometre, with no "
+    "those cuts were checked against its lengths of slow and medium transforms, with no "
     "earthquake involved. So the lengths and velocities of transforms are no independent check. "
     "Counts are outside orogens unless they say otherwise. OSR is the ridges' normal faulting.",
     "The moments of Pacheco & Sykes are not at hand: their Mw, rounded to 0.1 in the Centennial "

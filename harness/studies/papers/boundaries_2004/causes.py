@@ -1,7 +1,7 @@
-"""Why rows miss. Each cause was traced event by event; its numbers are computed with the study."""
+"""Why rows miss. A cause is stated only where the study's own numbers bear it out."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,118 +10,159 @@ from harness.arrays import Floats
 from harness.catalogs.catalog import Catalog
 from harness.catalogs.century import CMT_START
 from harness.randomness import generator_for
+from harness.studies.papers.boundaries_2004 import published
 from harness.studies.papers.boundaries_2004.comparison import NAMES
-from harness.studies.rows import Row
-from harness.tectonics.calibration.class_sizes import CENTURY_NM, Assignments, Sizes
+from harness.studies.rows import NO_CAUSE, Row
+from harness.tectonics.calibration.class_sizes import CENTURY_NM, LARGE_NM, Assignments, Sizes
 from harness.tectonics.calibration.coupling import ClassCalibration
 from harness.tectonics.classification.assignment import CLASSES, Classification, moments_nm
 from harness.tectonics.classification.step_matching import shallow
 from harness.times import SECONDS_PER_YEAR, parse_time
+from harness.wording import counted
+
+Cause = Callable[[Row], Row]
 
 _PAPER_EARLY_EVENTS = 597  # 598, less the slow precursor of 1960
 _PAPER_OSR_OTHER_BETA = 0.82
+_PAPER_OTF_SLOW_LEAST_COUPLING = (13 - 7.3) / 14
 _RESAMPLES = 500
+_STAND_IN = "the stand-in has relocated epicentres and none of the paper's generic mechanisms"
 
 
-def explained(rows: Sequence[Row], causes: dict[str, str]) -> list[Row]:
-    """The rows, each with the first cause whose pattern its quantity matches."""
+def explained(rows: Sequence[Row], causes: dict[str, Cause]) -> list[Row]:
+    """The rows, each put to the first cause whose pattern its quantity matches."""
     return [
-        replace(row, cause=next(
-            (cause for pattern, cause in causes.items() if re.search(pattern, row.quantity)),
-            "no cause is known: it did not miss with the catalogs on which the study was written",
-        ))
+        next((cause(row) for key, cause in causes.items() if re.search(key, row.quantity)), row)
         for row in rows
-    ]  # fmt: skip
+    ]
 
 
-def early_causes(century: Classification, early: Catalog) -> dict[str, str]:
+def early_causes(century: Classification, early: Catalog) -> dict[str, Cause]:
     before = century.events.time < parse_time(CMT_START)
-    moments = moments_nm(century.events)
-    straddling = before & np.isclose(century.events.magnitude, 7.1)
-    great = before & (moments >= CENTURY_NM)
+    reaches = moments_nm(century.events) >= CENTURY_NM
+    rounded = before & ~reaches & np.isclose(century.events.magnitude, 7.1)
+    straddling = int(np.sum(rounded & (century.boundary_class == "SUB")))
+    great = before & reaches
     rift, transform = (century.probabilities[great, CLASSES.index(name)] for name in ("CRB", "OTF"))
-    lost_rifts = np.sum((rift > 0.25) & (century.boundary_class[great] != "CRB"))
-    fewer = (
-        f"the stand-in for Pacheco & Sykes has {len(shallow(early.select(end=CMT_START)))} shallow "
-        f"events where the paper had {_PAPER_EARLY_EVENTS}"
+    lost_rifts = int(np.sum((rift > 0.25) & (century.boundary_class[great] != "CRB")))
+    unsure = int(np.sum((transform > 0.2) & (transform < 0.9)))
+    count = len(shallow(early.select(end=CMT_START)))
+    scale = _PAPER_EARLY_EVENTS / max(count, 1)
+    size = (
+        f"the stand-in for Pacheco & Sykes has {count} shallow events where the paper had "
+        f"{_PAPER_EARLY_EVENTS}"
     )
-    stand_in = "the stand-in has relocated epicentres and none of the paper's generic mechanisms"
     return {
-        r"Counts: SUB events of 1900": f"{fewer}, a shortfall of the same size",
-        r"SUB events of 1900": (
-            f"{fewer}; and its magnitudes are rounded, so that the "
-            f"{np.sum(straddling & (century.boundary_class == 'SUB'))} SUB events of Mw 7.1 all "
-            "fall just under the threshold"
+        r"Counts: SUB events of 1900": lambda row: row.because(
+            "the early catalog's size",
+            row.is_closed_by(row.computed * scale),
+            f"{size}, and in proportion ours would be {row.computed * scale:.0f}",
         ),
-        r"CRB events of 1900": (
-            f"{stand_in}, so a rift cannot be told from the transform beside it: {lost_rifts} "
-            "events above the threshold with a CRB probability over 0.25 go to other classes"
+        r"SUB events of 1900": lambda row: row.because(
+            "the early catalog's size and its rounded magnitudes",
+            row.is_closed_by(row.computed * scale, row.computed + straddling),
+            f"{size}, and {straddling} SUB events of Mw 7.1 fall just under the threshold",
         ),
-        r"OTF \w+ events of 1900": (
-            f"5% of so few is less than one event, and {stand_in}: of the "
-            f"{np.sum(transform > 0.2)} events with an OTF probability over 0.2, "
-            f"{np.sum((transform > 0.2) & (transform < 0.9))} are below 0.9"
+        r"CRB events of 1900": lambda row: row.because(
+            f"{_STAND_IN}, so a rift cannot be told from the transform beside it",
+            row.is_closed_by(row.computed + lost_rifts),
+            f"{counted(lost_rifts)} above the threshold with a CRB probability over 0.25 went to "
+            "other classes",
         ),
-        r"OTF (large events|scaled rate above m 6.99)": (
-            "two events more. Three of ours lie near trenches (1982-05-07, 1983-10-22, "
-            "1993-03-06), where the stand-ins for SUB compete, and three are within 20% of the "
-            "threshold moment; without the paper's list we cannot say which two it lacked"
+        r"OTF \w+ events of 1900": lambda row: row.because(
+            f"5% of so few is less than one event, and {_STAND_IN}",
+            row.tolerance < 1 and row.is_closed_by(row.computed - unsure, row.computed + unsure),
+            f"of the {np.sum(transform > 0.2)} events with an OTF probability over 0.2, "
+            f"{unsure} are below 0.9",
         ),
-        r"OSR scaled rate above m 6.99": (
-            "the same count, one event: the paper prints the rate to two decimals, and ours "
-            "rounds to it"
+        r"OTF (large events|scaled rate above m 6.99)": _marginal_transforms(century),
+        r"OSR scaled rate above m 6.99": lambda row: row.because(
+            "the paper prints two decimals",
+            round(row.computed, 2) == row.published,
+            f"ours rounds to {row.computed:.2f}",
         ),
     }
 
 
-def distance_causes(seaward_km: Floats) -> dict[str, str]:
+def _marginal_transforms(century: Classification) -> Cause:
+    own = (century.events.time >= parse_time(CMT_START)) & ~century.in_orogen
+    own &= century.boundary_class == "OTF"
+    marginal = int(np.sum(moments_nm(century.events)[own] < 1.2 * LARGE_NM))
+    theirs = published.COUNTS["large events of 1976-2002"][CLASSES.index("OTF")]
+    return lambda row: row.because(
+        "a small revision of moments is enough, though the paper's list is not at hand",
+        row.is_closed_by(row.computed * (1 - marginal / max(own.sum(), 1))),
+        f"we have {counted(int(own.sum()))} for its {theirs}, with {marginal} within 20% of the "
+        "threshold moment",
+    )
+
+
+def distance_causes(seaward_km: Floats) -> dict[str, Cause]:
     samples = generator_for(1, "bootstrap").choice(seaward_km, (_RESAMPLES, len(seaward_km)))
-    errors = np.quantile(samples, [0.75, 0.9], axis=1).std(axis=1)
-    return {
-        rf"SUB seaward distance holding {percent}%": (
-            f"the gap is about this quantile's bootstrap error, {error:.1f} km, but the events "
-            "are nearly the paper's, so the cause was not found. Ruled out, since both widen the "
-            "gap: hypocentres for centroids, and no limit on the obliquity of a lane"
+
+    def unexplained(percent: int) -> Cause:
+        # Sampling error is no cause, since the paper's sample is of the same earthquakes.
+        error = np.quantile(samples, percent / 100, axis=1).std()
+        return lambda row: replace(
+            row,
+            cause=f"{NO_CAUSE}: the gap is {row.computed - row.published:+.1f} km, and this "
+            f"quantile's bootstrap error {error:.1f} km",
         )
-        for percent, error in zip((75, 90), errors, strict=True)
-    }
+
+    return {f"SUB seaward distance holding {each}%": unexplained(each) for each in (75, 90)}
 
 
 def calibration_causes(
     assignments: Assignments, sizes: Sequence[Sequence[Sizes]], classes: Sequence[ClassCalibration]
-) -> dict[str, str]:
+) -> dict[str, Cause]:
     best, seconds = assignments.modern[0], assignments.window.years * SECONDS_PER_YEAR
-    izmit = np.argmax(
-        best.events.magnitude
-        * (best.events.time.astype("datetime64[D]") == parse_time("1999-08-17"))
-    )
     other = classes[NAMES.index("OSR other")]
-    causes = {
-        "CRB summed moment": (
-            f"one event: the Izmit earthquake of 1999 has a CRB probability of "
-            f"{best.probabilities[izmit, 0]:.2f}, the rest CTF, and alone is worth "
-            f"{best.events.moment_nm[izmit] / seconds:.2g} N m/s"
+    limit = other.corner_limit(_PAPER_OSR_OTHER_BETA)
+    causes: dict[str, Cause] = {
+        "OTF slow coupling": lambda row: row.because(
+            "the printed lower margin, 0.03, does not fit the paper's own coupled thickness",
+            _PAPER_OTF_SLOW_LEAST_COUPLING <= row.computed < row.published,
+            f"the lower end of its thickness gives (13 - 7.3) / 14 = "
+            f"{_PAPER_OTF_SLOW_LEAST_COUPLING:.2f}",
         ),
-        "OTF slow coupling": (
-            "the printed lower margin, 0.03, does not fit the paper's own coupled thickness, "
-            "whose lower end gives (13 - 7.3) / 14 = 0.41"
-        ),
-        "OSR other limit on the corner$": (
-            f"the limit goes as 1 / (1 - beta), and our beta is {other.beta[0]:.2f}, inside the "
-            f"paper's range; with its {_PAPER_OSR_OTHER_BETA} ours is "
-            f"{other.corner_limit(_PAPER_OSR_OTHER_BETA):.2f}"
+        "OSR other limit on the corner$": lambda row: row.because(
+            "the limit goes as 1 / (1 - beta)",
+            row.is_closed_by(limit),
+            f"our beta is {other.beta[0]:.2f}, and with the paper's {_PAPER_OSR_OTHER_BETA} our "
+            f"limit is {limit:.2f}",
         ),
     }
-    for name in ("OTF medium", "OTF fast"):
-        first, *drawn = (each.moment_nm / seconds for each in sizes[NAMES.index(name)])
-        causes[f"{name} summed moment"] = (
-            f"the sum hangs on the few largest events: the most probable classes give {first:.3g}, "
-            f"and the five draws {min(drawn):.3g} to {max(drawn):.3g}"
+    on_the_day = best.events.time.astype("datetime64[D]") == parse_time("1999-08-17")
+    izmit = np.argmax(best.events.magnitude * on_the_day)
+    if on_the_day[izmit] and best.events.magnitude[izmit] > 7:
+        causes["CRB summed moment"] = _one_event(
+            best.events.moment_nm[izmit] / seconds, best.probabilities[izmit, CLASSES.index("CRB")]
         )
-        corners = sorted(each.fit.corner_magnitude for each in sizes[NAMES.index(name)][1:])
-        causes[f"Table 4: {name} corner"] = (
-            "chance: a draw that takes in one stray large event has a far higher corner, as three "
-            "of the paper's five did for OTF fast. Ours are "
-            + ", ".join(f"{corner:.2f}" for corner in corners)
+    for name in ("OTF medium", "OTF fast"):
+        own = sizes[NAMES.index(name)]
+        causes[f"{name} summed moment"] = _by_draw(
+            "the sum hangs on the classes of the few largest events",
+            [each.moment_nm / seconds for each in own[1:]],
+        )
+        causes[f"Table 4: {name} corner"] = _by_draw(
+            "chance, since one stray large event raises a draw's corner",
+            [each.fit.corner_magnitude for each in own[1:]],
         )
     return causes
+
+
+def _one_event(rate: float, probability: float) -> Cause:
+    """Izmit, counted in CRB for certain or not at all."""
+    return lambda row: row.because(
+        "one event",
+        row.is_closed_by(
+            row.computed - probability * rate, row.computed + (1 - probability) * rate
+        ),
+        f"the Izmit earthquake of 1999 has a CRB probability of {probability:.2f}, and alone is "
+        f"worth {rate:.2g} N m/s",
+    )
+
+
+def _by_draw(claim: str, values: Sequence[float]) -> Cause:
+    shown = ", ".join(f"{value:.3g}" for value in sorted(values))
+    return lambda row: row.because(claim, row.is_closed_by(*values), f"our draws give {shown}")

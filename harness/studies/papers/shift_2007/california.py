@@ -18,6 +18,7 @@ from harness.models.request import Request
 from harness.models.shift.model import Shift
 from harness.scoring.comparison import t_test
 from harness.scoring.consistency import number_test
+from harness.scoring.score import Score
 from harness.scoring.suite import event_rates
 from harness.scoring.targets import targets_of
 from harness.studies.rows import Row, Table
@@ -90,28 +91,9 @@ def retrospective(
         ours, theirs = number_test(count, forecast.total), number_test(observed, expected)
         what = f"{setting.name}, m > {setting.lowest_magnitude:.4g}, {setting.start} on"
         rows += [
-            Row(
-                f"{what}: forecast events",
-                expected,
-                forecast.total,
-                FORECAST_TOLERANCE * expected,
-                "shift-neokinema",
-                "UCERF3's NeoKinema model of 2013 stands in for the paper's of 2004, which is not "
-                "at hand, so the gap cannot be traced to its faults. Ruled out: the arithmetic, "
-                "which gives the calibration back; and other dips or slip rates, which raise the "
-                f"forecast only to {max(others):.0f}",
-            ),
+            _forecast_row(what, expected, forecast.total, others),
             Row(f"{what}: observed events", observed, count, COUNT_TOLERANCE * observed, catalog),
-            Row(
-                f"{what}: N-test fails (1 = yes)",
-                int(theirs.verdict == "fail"),
-                int(ours.verdict == "fail"),
-                0,
-                f"the paper's verdict follows from its counts; our delta2 is "
-                f"{ours.extra['delta2']:.2g}",
-                f"our forecast is {1 - forecast.total / expected:.0%} below the paper's, and so "
-                "nearer the count",
-            ),
+            _verdict_row(what, ours, theirs),
         ]
         for whose, score in ("paper", theirs), ("here", ours):
             deltas = (f"{score.extra[key]:.2g}" for key in ("delta1", "delta2"))
@@ -130,6 +112,38 @@ def retrospective(
     return rows, tables, counts
 
 
+def _forecast_row(what: str, published: float, total: float, others: list[float]) -> Row:
+    row = Row(
+        f"{what}: forecast events",
+        published,
+        total,
+        FORECAST_TOLERANCE * published,
+        "shift-neokinema",
+    )
+    return row.because(
+        "another choice of faults would bring it within the tolerance",
+        row.is_closed_by(*others),
+        f"other dips or slip rates give {min(others):.0f} to {max(others):.0f}, and the paper's "
+        "own faults of 2004, for which UCERF3's stand in, are not at hand",
+    )
+
+
+def _verdict_row(what: str, ours: Score, theirs: Score) -> Row:
+    swapped = number_test(ours.observed, theirs.expected).verdict
+    return Row(
+        f"{what}: N-test fails (1 = yes)",
+        int(theirs.verdict == "fail"),
+        int(ours.verdict == "fail"),
+        0,
+        f"the paper's verdict follows from its counts; our delta2 is {ours.extra['delta2']:.2g}",
+    ).because(
+        "the forecast's total",
+        swapped == theirs.verdict,
+        f"ours is {ours.expected / theirs.expected - 1:+.0%} from the paper's, which would "
+        f"{swapped} on our count",
+    )
+
+
 _SOURCES = ("faults", "off-fault", "subduction", "floor")
 
 
@@ -142,6 +156,14 @@ def plates_only(model: Shift, plates: Shift) -> list[Row]:
     detailed, simple = RECTANGLE.forecast(model), RECTANGLE.forecast(plates)
     expected = 0.85 * 63
     within = RELM_AREA.forecast(plates).total / RELM_AREA.forecast(model).total - 1
+    change = Row(
+        "Rectangle, PB2002 only: change in the total, %",
+        -15,
+        100 * (simple.total / detailed.total - 1),
+        15,
+        "no range is published, so the sign must agree",
+    )
+    from_theirs = simple.total / 63 - 1
     return [
         Row(
             "Rectangle, PB2002 only: forecast events",
@@ -150,14 +172,12 @@ def plates_only(model: Shift, plates: Shift) -> list[Row]:
             FORECAST_TOLERANCE * expected,
             "shift-plates; the paper's is 15% below its 63",
         ),
-        Row(
-            "Rectangle, PB2002 only: change in the total, %",
-            -15,
-            100 * (simple.total / detailed.total - 1),
-            15,
-            "no range is published, so the sign must agree",
-            f"our fault model gives {detailed.total:.0f} and not 63; within the RELM area, where "
-            f"UCERF3's off-fault rates end, the change is {within:+.1%}",
+        change.because(
+            "the fault model's total",
+            change.is_closed_by(100 * from_theirs),
+            f"from the paper's 63, in place of our {detailed.total:.0f}, the change is "
+            f"{from_theirs:+.0%}; within the RELM area, where UCERF3's off-fault rates end, it is "
+            f"{within:+.1%}",
         ),
     ]
 
@@ -182,13 +202,17 @@ def equations(model: Shift, strain: Shift) -> tuple[Row, Table]:
         100 * change(share),
         0.5,
         f"UCERF3's off-fault rate is scaled by the strain map's ratio of 7a to 7b, {ratio:.2f}",
+    )
+    row = row.because(
+        "the paper's figures do not fit each other, so either its program's 7a was not the printed "
+        "one or its continuum was not as stated",
+        not replace(row, computed=100 * change(papers)).agrees,
         "7a as printed is 1.5 times 7b for any strain but pure shear, so the change measures the "
         f"continuum's share of events: {share:.0%} in UCERF3, where -0.5% needs "
         f"{(1 / 0.995 - 1) / (ratio - 1):.0%}. The paper's own mean strain rate, as shear over the "
-        f"area, is a share of {papers:.0%} and a change of {change(papers):.1%}, so its figures do "
-        f"not fit each other. It is no misprint: the submitted forecast, made by 7a, scales to "
-        f"{submitted:.1f} against the {_PAPERS_RELM_AREA} of 7b. Either the program's 7a was not "
-        "the printed one or its continuum was far quieter than stated; without it we cannot tell",
+        f"area, is a share of {papers:.0%} and a change of {change(papers):.1%}. The -0.5% is no "
+        f"misprint: the submitted forecast, made by 7a, scales to {submitted:.1f} against the "
+        f"{_PAPERS_RELM_AREA} of 7b",
     )
     totals = ("Strain map alone", by_7a.total, by_7b.total), ("UCERF3", mixed_7a, whole.total)
     cells = [[name, f"{a:.1f}", f"{b:.1f}", f"{b / a - 1:.1%}"] for name, a, b in totals]

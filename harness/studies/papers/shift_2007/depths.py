@@ -1,6 +1,5 @@
 """Depths in worldwide catalogs against those in California's own (the paper's figures 1 to 3)."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -50,12 +49,7 @@ def depth_comparison(
         _percent("Southern California: at 14 km or shallower", 96, south <= 14),
         _percent("California south of 40°N: at 14 km or shallower", 95, state <= 14),
         _percent("California south of 40°N: at 30 km or shallower", 99.9, state <= 30, 0.3),
-        replace(
-            _percent("Centennial, SUB: deeper than 30 km", 51, sub_moved > 30),
-            cause=f"{np.mean(sub_moved > SHALLOW_KM):.1%} of ours lie below {SHALLOW_KM} km, "
-            "and the paper does not say how it counted those; between 30 and 70 km lie "
-            f"{np.mean((sub_moved > 30) & (sub_moved <= SHALLOW_KM)):.1%}",
-        ),
+        _subduction_row(sub_moved),
         _percent("Cascadia: deeper than 30 km", 6, cascadia > 30),
     ]
     samples = {
@@ -80,6 +74,17 @@ def depth_comparison(
         for setting, group in samples.items()
     }
     return rows, {"depth_km": levels, "curves": curves}
+
+
+def _subduction_row(depths: Floats) -> Row:
+    row = _percent("Centennial, SUB: deeper than 30 km", 51, depths > 30)
+    between = float(np.mean((depths > 30) & (depths <= SHALLOW_KM)))
+    return row.because(
+        f"the paper does not say how it counted events below {SHALLOW_KM} km",
+        row.is_closed_by(100 * between),
+        f"{np.mean(depths > SHALLOW_KM):.1%} of ours lie below {SHALLOW_KM} km, and {between:.1%} "
+        "between that and 30",
+    )
 
 
 def _relocated(events: Catalog, hypocentres: Catalog) -> Floats:
