@@ -15,6 +15,7 @@ from harness.evaluation.ranking import rank
 from harness.evaluation.reissuing import issued_once, reissued
 from harness.evaluation.trial import Rules, Trial
 from harness.evaluation.zone_scores import zone_scores
+from harness.scoring.updates import ScoresInForce
 from harness.times import Window
 
 REGION, BINS = Region.box(0, 10, 0, 10, 1), MagnitudeBins.regular(5, 6, 1)
@@ -58,7 +59,8 @@ def pool_of(events, models, zones=None, tested=None, **rules):
         if isinstance(model, Forecast):
             issued = issued_once(model, intervals, targets, domain.tested)
         else:
-            issued = reissued(Scripted(model), intervals, events, targets, domain.tested, ())
+            tests = ScoresInForce((), 1, 1, "")
+            issued = reissued(Scripted(model), intervals, events, targets, domain.tested, (), tests)
         outcomes[name] = {MONTH: judge(trial, MONTH, issued, tested=False)}
     return Pool(trial, outcomes)
 
@@ -152,3 +154,10 @@ def test_a_lead_in_number_alone_is_judged_by_the_interval_that_is_shown():
     gain = scored(forecast_of(5), forecast_of(60), report="r")["scores"][0]
     assert (gain["verdict"], gain["bootstrap"]["verdict"]) == ("undefined", "better")
     assert "could be chance" not in Path("r/summary.md").read_text()
+
+
+def test_a_forecast_issued_once_gains_on_itself_in_updates_in_no_part():
+    models = {"once": forecast_of(6), "updated": [2, 2, 2]}
+    gain = pool_of(scattered(9, 9), models, update="10d").compare("updated", "once", ["T"])[0]
+    parts = [gain[f"gain_{part}"] for part in ("number", "space", "magnitude")]
+    assert parts == pytest.approx([0, 0, 0], abs=1e-12)

@@ -135,7 +135,7 @@ def _with_reach_cause(row: Row, ours: Catalog, wider: Catalog) -> Row:
     moment = float(wider.moment_nm.sum())
     return row.because(
         "events lie just beyond reach of PB2002's ridges",
-        row.is_closed_by(row.computed + moment - ours.moment_nm.sum()),
+        row.is_closed_by(row.computed + moment - float(ours.moment_nm.sum())),
         f"a reach of {_WIDER_REACH_KM} km instead of {_RIDGES.reach_km:g} adds "
         f"{counted(len(wider) - len(ours))}, and takes the moment from "
         f"{ours.moment_nm.sum():.3g} to {moment:.3g} N m",
