@@ -1,10 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP_INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --editable
+RUNNABLE := .venv/.runnable
 INSTALLED := .venv/.installed
 
 .PHONY: run test lint benchmark install
 
-run: $(INSTALLED)
+run: $(RUNNABLE)
 	$(BIN)/harness run california
 
 test: $(INSTALLED)
@@ -24,8 +26,15 @@ benchmark: $(INSTALLED)
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+# What running needs. The tools of development are added only by the targets that use them.
+$(RUNNABLE): pyproject.toml | $(BIN)/pip
+	$(PIP_INSTALL) .
 	touch $@
+
+$(INSTALLED): pyproject.toml | $(BIN)/pip
+	$(PIP_INSTALL) '.[dev]'
+	touch $(RUNNABLE) $@
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv

@@ -1,9 +1,15 @@
+import re
+import shutil
 import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
 
+import pytest
+import typer
+
 import harness
+from harness.cli.main import app
 
 
 def test_every_public_name_resolves_and_is_documented():
@@ -14,10 +20,10 @@ def test_import_and_help_load_no_heavy_library():
     script = (
         "import sys, harness.cli.main as cli\n"
         "try: cli.main(['--help'])\n"
-        "except SystemExit: print({'numba', 'matplotlib', 'csep', 'scipy'} & set(sys.modules))"
+        "except SystemExit: print({'numpy', 'numba', 'matplotlib', 'csep'} & set(sys.modules))"
     )
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
-    assert "Commands:" in printed
+    assert "Run an experiment:" in printed
     assert printed.endswith("set()\n")
 
 
@@ -25,3 +31,27 @@ def test_no_folder_holds_more_than_twenty_modules():
     modules = Path(harness.__file__).parent.rglob("[!_]*.py")
     sizes = Counter(path.parent for path in modules if "commands" not in path.parts)
     assert max(sizes.values()) <= 20, sizes.most_common(1)
+
+
+def test_help_gives_every_command_a_job_and_its_whole_description(cli):
+    text = cli("--help").out
+    assert "Commands:" not in text
+    assert re.findall(r"^  ([a-z]+) ", text.partition("Options:")[2], re.MULTILINE)[0] == "run"
+    for group, printed in (
+        (typer.main.get_command(app), text),
+        (typer.main.get_command(app).commands["fit"], cli("fit", "--help").out),
+    ):
+        for command in group.commands.values():
+            assert " ".join(command.help.partition("\n\n")[0].split()) in " ".join(printed.split())
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_make_run_installs_no_tool_of_development():
+    shutil.copy(Path(harness.__file__).parents[1] / "Makefile", ".")
+    Path("pyproject.toml").touch()
+    run, test = (
+        subprocess.check_output(["make", "-n", goal], text=True) for goal in ("run", "test")
+    )
+    assert "--editable .\n" in run
+    assert "[dev]" not in run
+    assert "[dev]" in test

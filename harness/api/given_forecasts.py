@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from harness.datasets.regions import region_named
+from harness.datasets.regions import as_region
 from harness.errors import InputError
 from harness.files import PathLike
 from harness.forecasts.forecast import UNSTATED_DEPTHS, Forecast, noted
 from harness.forecasts.formats.files import read_forecast
 from harness.forecasts.formats.simulations import Simulations, holds_simulations, read_simulations
 from harness.forecasts.summing import refuse_a_sum
-from harness.geometry.bins import MagnitudeBins, checked_depths
-from harness.geometry.region import Region
+from harness.geometry.bins import BinsLike, MagnitudeBins, as_bins, checked_depths
+from harness.geometry.region import Region, RegionLike
 from harness.workspace.folder import Workspace
 from harness.workspace.provenance import InputFile
 
@@ -28,8 +28,8 @@ Forecasts = ForecastLike | Sequence[ForecastLike] | Mapping[str, ForecastLike]
 class Gridding:
     """What is None comes from the first gridded forecast."""
 
-    region: Region | str | None = None
-    magnitudes: MagnitudeBins | str | None = None
+    region: RegionLike | None = None
+    magnitudes: BinsLike | None = None
     depth_km: tuple[float, float] | None = None
     forecast_simulations: int | None = None
     pseudo_events: float | None = None
@@ -73,9 +73,8 @@ class Gridding:
         start: np.datetime64 | None,
         end: np.datetime64 | None,
     ) -> Forecast:
-        region = region_named(self.region) if isinstance(self.region, str) else self.region
-        bins = self.magnitudes
-        bins = MagnitudeBins.parse(bins) if isinstance(bins, str) else bins
+        region = None if self.region is None else as_region(self.region)
+        bins = None if self.magnitudes is None else as_bins(self.magnitudes)
         depth_km = checked_depths(self.depth_km or (like.depth_km if like else UNSTATED_DEPTHS))
         if like:
             region, bins = region or like.region, bins or like.magnitudes

@@ -6,15 +6,15 @@ import numpy as np
 
 from harness.catalogs.catalog import Catalog
 from harness.catalogs.formats.ndk import Origin
-from harness.datasets.catalogs import CatalogNames, CatalogSource
-from harness.datasets.regions import region_named
+from harness.datasets.catalogs import CatalogLike, CatalogSource
+from harness.datasets.regions import as_region
 from harness.definitions.model_kinds import NamedModel, Periods
 from harness.definitions.named_models import load_model
 from harness.errors import InputError
 from harness.files import PathLike
 from harness.forecasts.forecast import Forecast
-from harness.geometry.bins import MagnitudeBins, checked_depths
-from harness.geometry.region import Region
+from harness.geometry.bins import BinsLike, as_bins, checked_depths
+from harness.geometry.region import RegionLike
 from harness.magnitudes.moment import GCMT_CONSTANT
 from harness.models.request import Request
 from harness.progress import announce
@@ -26,7 +26,7 @@ from harness.workspace.folder import Workspace
 class History:
     """The events to learn from, as a user names them."""
 
-    catalog: Catalog | CatalogNames
+    catalog: CatalogLike
     start: TimeLike | None = None
     magnitude_constant: float = GCMT_CONSTANT
     origin: Origin = "centroid"
@@ -37,20 +37,18 @@ class History:
 
     def read(self) -> tuple[Catalog, np.datetime64 | None]:
         """The events, and the time from which they count."""
-        events, since = self.catalog, None if self.start is None else parse_time(self.start)
-        if not isinstance(events, Catalog):
-            events = CatalogSource.find(events).read(self.origin)
-        return events.with_magnitude_constant(self.magnitude_constant), since
+        since = None if self.start is None else parse_time(self.start)
+        return CatalogSource.find(self.catalog).read(self.origin, self.magnitude_constant), since
 
 
 def make_forecast(
     model: PathLike,
-    region: Region | str,
+    region: RegionLike,
     start: TimeLike,
     end: TimeLike,
     *,
-    catalog: Catalog | CatalogNames = "gcmt-bundled",
-    magnitudes: MagnitudeBins | str = "4.95:8.95:0.1",
+    catalog: CatalogLike = "gcmt-bundled",
+    magnitudes: BinsLike = "4.95:8.95:0.1",
     depth_km: tuple[float, float] | None = None,
     history_start: TimeLike | None = None,
     magnitude_constant: float = GCMT_CONSTANT,
@@ -61,6 +59,10 @@ def make_forecast(
     """The forecast of a named model, or of a model's TOML file, from the events before `start`.
 
     Depths are 0 to 70 km for the globe and 0 to 30 km elsewhere, unless `depth_km` is given.
+
+    >>> import harness
+    >>> harness.make_forecast("uniform", "italy", "2010", "2015").shape
+    (8993, 41)
     """
     place = Workspace.at(workspace, allow_programs)
     past = History(catalog, history_start, magnitude_constant, origin)
@@ -76,21 +78,15 @@ def make_forecast(
 
 def prepare(
     model: PathLike,
-    region: Region | str,
+    region: RegionLike,
     window: Window,
-    magnitudes: MagnitudeBins | str,
+    magnitudes: BinsLike,
     depth_km: tuple[float, float] | None,
     past: History,
     place: Workspace,
 ) -> tuple[NamedModel, Request]:
     """The model, and what it is asked."""
-    cells = region_named(region, place.resolve) if isinstance(region, str) else region
-    bins = MagnitudeBins.parse(magnitudes) if isinstance(magnitudes, str) else magnitudes
-    if not (isinstance(cells, Region) and isinstance(bins, MagnitudeBins)):
-        raise InputError(
-            'the region must be a Region or text such as "relm", and the magnitudes MagnitudeBins '
-            'or text such as "4.95:8.95:0.1".'
-        )
+    cells, bins = as_region(region, place.resolve), as_bins(magnitudes)
     depths = checked_depths(depth_km or (0.0, 70.0 if cells.is_global else 30.0))
     named = load_model(model, place, periods=Periods([window]))
     history, since = past.read()

@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from harness.api.given_forecasts import Forecasts, read_forecasts
+from harness.api.result import Result, result
 from harness.errors import InputError
 from harness.evaluation.contest import on_common_bins
 from harness.evaluation.results import RESULTS_FORMAT
-from harness.files import json_ready
 from harness.progress import tracked
 from harness.scoring.power.contest import TESTS_WITH_POWER, Contest
 from harness.scoring.score import DEFAULT_TESTS, USUAL_POWER, checked_tests
@@ -30,11 +29,17 @@ def power(
     simulations: int = 2000,
     seed: int = 1,
     latitude_first: bool = False,
-) -> dict[str, Any]:
+) -> Result:
     """What `harness power --json` prints for two forecasts, given as values or files.
 
     Each is taken as true in turn. A test's power is for `years`, or else for the forecasts' own
     period; the time that it needs is for a power of `wanted`.
+
+    >>> import harness
+    >>> low = harness.Forecast.from_rates("10,12,44,45:1", [5], [4, 6])
+    >>> found = harness.power({"low": low, "high": low.scaled(2)}, tests="N")
+    >>> found.to_pandas()["power"].round(2).tolist()
+    [0.7, 0.7]
     """
     chosen, periods = _checked(tests), _periods(forecast_years, years)
     if not _LOWEST_POWER <= wanted <= _HIGHEST_POWER:
@@ -67,7 +72,7 @@ def power(
         "simulations": simulations,
         "latitude_first": latitude_first,
     }
-    return json_ready(
+    return result(
         {
             "format": RESULTS_FORMAT,
             "provenance": provenance(settings, inputs, seed),
@@ -84,7 +89,8 @@ def power(
             ],
             "power": records,
             "warnings": warnings,
-        }
+        },
+        {"power": [], "forecasts": []},
     )
 
 

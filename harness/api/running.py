@@ -5,7 +5,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, cast
 
-from harness.errors import InputError
+from harness.api.result import Result, result
+from harness.api.saved_results import results_folder, returned
+from harness.endings import check_folder_name
+from harness.errors import InputError, unknown_name
 from harness.evaluation.records import Document
 from harness.evaluation.results import RESULTS_FORMAT, Results
 from harness.experiments.plan import Plan
@@ -29,7 +32,7 @@ def run_experiment(
     scheduler: str | None = None,
     allow_programs: bool = False,
     as_of: TimeLike | None = None,
-) -> dict[str, Any]:
+) -> Result:
     """Run an experiment, ours or floatCSEP's, and return what it saves as results.json.
 
     Forecasts and the report go into `workspace`, the current folder by default. Tasks run in
@@ -56,23 +59,33 @@ def run_experiment(
         for name, sha256 in _earlier_forecasts(folder, plan).items():
             if name not in current:
                 stage.retire(Path(name), sha256)
-    return dict(results.document)
+    return returned(results)
 
 
-def write_report(results: PathLike, *, workspace: PathLike | None = None) -> Path:
+def write_report(
+    results: PathLike, *, workspace: PathLike | None = None, figures: str = "png"
+) -> Path:
     """Draw a report again from saved results, and return the path of its page.
 
-    `results` is a run's folder, its results.json, or the name of its experiment or study.
+    `results` is a run's folder, its results.json, or the name of its experiment or study. With
+    `figures` "svg" or "pdf", every figure is saved as that too, beside its PNG.
+
+    >>> import harness
+    >>> _ = harness.reproduce("molnar-1979")
+    >>> harness.write_report("molnar-1979", figures="svg").as_posix()
+    'reports/molnar-1979/index.html'
     """
     from harness.reports.page import write_pages
     from harness.studies.registry import draw_study
 
-    folder = _results_folder(results, workspace)
+    if figures not in ("png", "svg", "pdf"):
+        raise unknown_name("format of figures", figures, ["png", "svg", "pdf"])
+    folder = results_folder(results, workspace)
     saved = read_json(folder / "results.json")
     with _trusting(folder / "results.json"):
         if isinstance(saved, dict) and "study" in saved:
-            return draw_study(saved, folder)
-        return write_pages(Results.load(folder), folder)
+            return draw_study(saved, folder, figures)
+        return write_pages(Results.load(folder), folder, figures)
 
 
 def verify(
@@ -82,38 +95,45 @@ def verify(
     workers: int = 1,
     scheduler: str | None = None,
     allow_programs: bool = False,
-) -> dict[str, Any]:
+) -> Result:
     """Run an experiment again as its results record it, and list every difference.
 
     Sealed forecasts are checked against their seals and scored again, not made again.
     Inputs are looked for in `workspace`: by default, the one whose reports/ holds `results`.
     """
-    folder = _results_folder(results, workspace)
+    folder = results_folder(results, workspace)
     if workspace is None and folder.resolve().parent.name == "reports":
         workspace = folder.resolve().parents[1]
     place, executor = Workspace.at(workspace, allow_programs), Executor(workers, scheduler)
     with _trusting(folder / "results.json"):
-        return verify_results(Results.load(folder).document, place, executor, plan_tables)
+        return result(verify_results(Results.load(folder).document, place, executor, plan_tables))
 
 
 def export_to_pycsep(
     results: PathLike | dict[str, Any], folder: PathLike, *, workspace: PathLike | None = None
-) -> dict[str, Any]:
+) -> Result:
     """Write scores as pyCSEP's result files, and return their paths and what was left out.
 
     `results` is what a run or `score` returned, a JSON file of it, or a run's folder or name.
+
+    >>> import harness
+    >>> forecast = harness.make_forecast("uniform", "6,19,36,47:1", "2010", "2017")
+    >>> results = harness.score(forecast, "gcmt-bundled", start="2010", end="2017", tests="N,S")
+    >>> len(harness.export_to_pycsep(results, "for-pycsep")["files"])
+    2
     """
+    check_folder_name(folder, "an export")
     if isinstance(results, dict):
-        return export_results(cast(Document, results), Path(folder))
+        return result(export_results(cast(Document, results), Path(folder)))
     path = Path(results)
-    path = path if path.is_file() else _results_folder(results, workspace) / "results.json"
+    path = path if path.is_file() else results_folder(results, workspace) / "results.json"
     saved = read_json(path)
     if not (
         isinstance(saved, dict) and "scores" in saved and saved.get("format") == RESULTS_FORMAT
     ):
         raise InputError(f"{path}: not the results of this release's `run` or `score --json`.")
     with _trusting(path):
-        return export_results(cast(Document, saved), Path(folder))
+        return result(export_results(cast(Document, saved), Path(folder)))
 
 
 def _earlier_forecasts(folder: Path, plan: Plan) -> dict[str, str]:
@@ -132,15 +152,6 @@ def _earlier_forecasts(folder: Path, plan: Plan) -> dict[str, str]:
         }
     except (InputError, LookupError, TypeError):
         return {}
-
-
-def _results_folder(results: PathLike, workspace: PathLike | None) -> Path:
-    given = Path(results)
-    places = [given, Workspace.at(workspace).report_folder(str(results))]
-    for folder in [given.parent] if given.name == "results.json" else places:
-        if (folder / "results.json").is_file():
-            return folder
-    raise InputError(f"{results}: no results.json there. Make one with `harness run`.")
 
 
 @contextmanager

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from harness.api.given_forecasts import Forecasts, Gridding, read_given
+from harness.api.result import Result
+from harness.api.saved_results import returned
 from harness.catalogs.catalog import Catalog
 from harness.catalogs.formats.ndk import Origin
-from harness.datasets.catalogs import CatalogNames, CatalogSource
+from harness.datasets.catalogs import GIVEN_IN_PYTHON, CatalogLike, CatalogSource
 from harness.datasets.updating import downloaded_until
+from harness.endings import check_folder_name
 from harness.errors import InputError, unknown_name
 from harness.evaluation.contest import OnOwnGrids
 from harness.evaluation.gathering import Context, catalog_heading, evaluate
@@ -24,8 +26,8 @@ from harness.forecasts.elapsed import elapsed_part
 from harness.forecasts.forecast import Forecast
 from harness.forecasts.formats.simulations import Simulations
 from harness.forecasts.simulated import CatalogForecast
-from harness.geometry.bins import MagnitudeBins
-from harness.geometry.region import Region
+from harness.geometry.bins import BinsLike
+from harness.geometry.region import RegionLike
 from harness.scoring.score import (
     CATALOG_ONLY_TESTS,
     COMPARISON_TESTS,
@@ -40,7 +42,7 @@ from harness.workspace.provenance import InputFile, provenance
 
 def score(
     forecasts: Forecasts,
-    catalog: Catalog | CatalogNames,
+    catalog: CatalogLike,
     *,
     start: TimeLike | None = None,
     end: TimeLike | None = None,
@@ -53,14 +55,14 @@ def score(
     latitude_first: bool = False,
     variance: float | None = None,
     block: str | None = None,
-    region: Region | str | None = None,
-    magnitudes: MagnitudeBins | str | None = None,
+    region: RegionLike | None = None,
+    magnitudes: BinsLike | None = None,
     depth_km: tuple[float, float] | None = None,
     forecast_simulations: int | None = None,
     pseudo_events: float | None = None,
     report: PathLike | None = None,
     as_of: TimeLike | None = None,
-) -> dict[str, Any]:
+) -> Result:
     """Test forecasts, given as values or files, and return what `harness score --json` prints.
 
     Each is tested on the events in its own bins, and compared with the first on the bins that the
@@ -72,6 +74,12 @@ def score(
     those of the first gridded forecast. `report` is a folder for the same page as a run's.
 
     A period that runs past today, `as_of` or the catalog's end is scored on its elapsed part.
+
+    >>> import harness
+    >>> forecast = harness.make_forecast("uniform", "6,19,36,47:1", "2010", "2017")
+    >>> results = harness.score(forecast, "gcmt-bundled", start="2010", end="2017", tests="N,S")
+    >>> results.to_pandas()[["test", "observed", "verdict"]].values.tolist()
+    [['N', 19, 'pass'], ['S', 19, 'fail']]
     """
     if engine not in ("harness", "pycsep"):
         raise unknown_name("engine", engine, ["harness", "pycsep"])
@@ -89,13 +97,11 @@ def score(
     if not tests and any(isinstance(forecast, Simulations) for forecast in given.values()):
         chosen += CATALOG_ONLY_TESTS
     events, source = _events(catalog, origin, inputs)
-    today, dataset = Today.of(as_of), source.dataset if source else None
+    today, dataset = Today.of(as_of), source.dataset
     date = today.suiting(events)
     events = date.known_of(events)
     period = window or _period_held(events, opens, closes)
-    present = Present.of(
-        events, [period], date.time, None, downloaded_until(source) if source else None
-    )
+    present = Present.of(events, [period], date.time, None, downloaded_until(source))
     if closes is None and present.status(period) != "pending":
         present = Present()  # the period is what the catalog holds
     models = _elapsed(models, period, present)
@@ -123,7 +129,7 @@ def score(
     }
     context = Context(
         Heading(name="score", title=f"Scores of {listed(models)}", description=None),
-        catalog_heading(events.name or "given in Python", dataset),
+        catalog_heading(events.name or GIVEN_IN_PYTHON, dataset),
         provenance(settings, inputs, seed, today),
         {},
         warnings,
@@ -135,10 +141,10 @@ def score(
     ]
     if report is not None:
         _write(results, Path(report))
-    returned = json_ready(results.document)
-    for record in (*returned["scores"], *returned["pairs"]):
+    document = json_ready(results.document)
+    for record in (*document["scores"], *document["pairs"]):
         record.update(window_start=settings["start"], window_end=settings["end"])
-    return returned
+    return returned(results, document)
 
 
 def _elapsed(models: dict[str, Forecast], period: Window, present: Present) -> dict[str, Forecast]:
@@ -165,6 +171,7 @@ def _period_held(
 def _check_folder(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: a report needs a folder, and this is a file.")
+    check_folder_name(folder, "a report")
     if (earlier := folder / "results.json").is_file():
         saved = read_json(earlier)
         if not (isinstance(saved, dict) and "events" in saved):
@@ -249,10 +256,8 @@ def _scale(window: Window | None, forecast_years: float | None) -> float:
 
 
 def _events(
-    catalog: Catalog | CatalogNames, origin: Origin, inputs: list[InputFile]
-) -> tuple[Catalog, CatalogSource | None]:
-    if isinstance(catalog, Catalog):
-        return catalog, None
+    catalog: CatalogLike, origin: Origin, inputs: list[InputFile]
+) -> tuple[Catalog, CatalogSource]:
     source = CatalogSource.find(catalog)
     events = source.read(origin)
     inputs += [InputFile.of("catalog", path) for path in source.files]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from harness import upward
 from harness.arrays import Bools, Ints, Times, digest, frozen
 from harness.catalogs import duplicates, exchange
 from harness.catalogs.events import Events
@@ -15,8 +16,9 @@ from harness.catalogs.reading import Reading
 from harness.completeness.coverage import Coverage, Stated
 from harness.completeness.episodes import Sample
 from harness.errors import InputError
+from harness.files import PathLike
 from harness.geometry.bins import EDGE_TOLERANCE
-from harness.geometry.region import Region
+from harness.geometry.region import Region, RegionLike
 from harness.geometry.sphere import wrap_longitude
 from harness.magnitudes.moment import moment_magnitude
 from harness.times import TimeLike, Window, format_time, parse_time
@@ -38,6 +40,11 @@ class Catalog(Events):
     """Earthquakes in order of time, as read-only arrays. Build one with `from_arrays`.
 
     A depth, moment or tensor that is not known is NaN.
+
+    >>> import harness
+    >>> catalog = harness.read_catalog("gcmt-bundled").select(start="2011", end="2012")
+    >>> round(float(catalog.magnitude.max()), 1)
+    9.1
     """
 
     stated: Stated = field(default_factory=Stated)
@@ -65,7 +72,12 @@ class Catalog(Events):
         name: str = "",
         warnings: Sequence[str] = (),
     ) -> "Catalog":
-        """A catalog from columns in any order of time. A single value serves for every event."""
+        """A catalog from columns in any order of time. A single value serves for every event.
+
+        >>> import harness
+        >>> harness.Catalog.from_arrays(["2009-04-06", "2016-10-30"], 13.3, 42.5, [6.3, 6.6])
+        Catalog('', 2 events)
+        """
         if not (isinstance(time, np.ndarray) and time.dtype.kind == "M"):
             time = np.array([parse_time(value) for value in time], dtype="datetime64[us]")
         order = np.argsort(time, kind="stable")
@@ -142,6 +154,52 @@ class Catalog(Events):
         """An ObsPy `Catalog`, with moment tensors where they are known."""
         return exchange.to_obspy(self)
 
+    def plot(
+        self,
+        kind: str | None = None,
+        *,
+        ax: Any = None,
+        file: PathLike | None = None,
+        **options: Any,
+    ) -> Any:
+        """Draw a "map", "magnitude-frequency" or "magnitude-time"; by default, all three.
+
+        It is `harness.plot`, which has the other options.
+
+        >>> import harness
+        >>> ax = harness.read_catalog("gcmt-bundled").plot("map", region="nz", min_magnitude=6)
+        """
+        return upward.plot(self, kind, ax=ax, file=file, **options)
+
+    def __getitem__(self, chosen: ArrayLike | slice) -> "Catalog":
+        """The events of a mask, a slice or some positions, still in order of time.
+
+        The others are counted in `dropped`.
+
+        >>> import harness
+        >>> catalog = harness.read_catalog("gcmt-bundled")
+        >>> len(catalog[catalog.magnitude > 8.9])
+        2
+        """
+        index = chosen if isinstance(chosen, slice) else np.asarray(chosen)
+        keep = np.zeros(len(self), dtype=bool)
+        if isinstance(index, slice):
+            keep[index] = True
+        elif index.dtype.kind == "b" and index.shape == keep.shape:
+            keep = index
+        elif index.ndim == 1 and (index.dtype.kind in "iu" or not index.size):
+            keep[index.astype(np.int64)] = True
+            if keep.sum() < len(index):
+                raise InputError("a position is given twice, and a catalog holds an event once.")
+        else:
+            raise InputError(
+                f"a catalog of {len(self):,} events takes a mask of that length, a slice or a list "
+                f"of positions, not {chosen!r:.40}. Columns are attributes: catalog.magnitude."
+            )
+        return self.where(keep, "not selected")
+
+    __iter__ = None  # or Python would loop by position, through __getitem__
+
     def __repr__(self) -> str:
         return f"Catalog({self.name!r}, {len(self):,} events)"
 
@@ -157,7 +215,7 @@ class Catalog(Events):
         self,
         start: TimeLike | None = None,
         end: TimeLike | None = None,
-        region: Region | None = None,
+        region: RegionLike | None = None,
         depth_km: tuple[float, float] | None = None,
     ) -> Coverage:
         """When the catalog was complete in a region, from which magnitude, and on which steps.
@@ -235,7 +293,7 @@ class Catalog(Events):
         *,
         start: TimeLike | None = None,
         end: TimeLike | None = None,
-        region: Region | None = None,
+        region: RegionLike | None = None,
         min_magnitude: float | None = None,
         depth_km: tuple[float, float] | None = None,
     ) -> "Catalog":
@@ -243,8 +301,14 @@ class Catalog(Events):
 
         Both ends of `depth_km` count as inside. A range that starts at 0 also holds events above
         sea level, and an event of unknown depth is kept.
+
+        >>> import harness
+        >>> harness.read_catalog("gcmt-bundled").select(region="italy", min_magnitude=6.5)
+        Catalog('gcmt-bundled', 2 events)
         """
         kept = self
+        if np.isnan([min_magnitude or 0, *(() if depth_km is None else depth_km)]).any():
+            raise InputError("a limit of magnitude or depth must be a number, not nan.")
         if start is not None and end is not None:
             Window.between(start, end)  # refuses a period that runs backwards
         if start is not None:
@@ -252,7 +316,8 @@ class Catalog(Events):
         if end is not None:
             kept = kept.where(kept.time < parse_time(end), "at or after the end")
         if region is not None:
-            inside = region.locate(kept.longitude, kept.latitude) >= 0
+            cells: Region = region if isinstance(region, Region) else upward.region(region)
+            inside = cells.locate(kept.longitude, kept.latitude) >= 0
             kept = kept.where(inside, "outside the region")
         if min_magnitude is not None:
             large = kept.magnitude >= min_magnitude - EDGE_TOLERANCE

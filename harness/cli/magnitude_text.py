@@ -3,14 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from harness.errors import InputError
-
 
 def check_constant(constant: float) -> None:
-    if not 8.5 <= constant <= 9.5:
-        raise InputError(
-            f"the magnitude constant {constant:g} is not one for N m. Use 9.0, 9.05 or 9.1."
-        )
+    from harness.magnitudes import moment
+
+    moment.check_constant(constant)
 
 
 def estimate_text(value: float, limits: Sequence[float], decimals: int) -> str:

@@ -5,9 +5,10 @@ import sys
 from importlib import import_module
 from pkgutil import iter_modules
 from types import ModuleType
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from harness.cli import commands, output
 from harness.errors import InputError, RunError
@@ -15,7 +16,34 @@ from harness.version import __version__
 
 FAILED, BAD_INPUT = 1, 2
 
+JOBS = {
+    "Run an experiment": "run init report verify export",
+    "Make and test forecasts": "forecast aftershocks simulate score likelihood power convert",
+    "Look at earthquakes": "plot catalog fit data download",
+    "Tectonics": "velocity zones classify calibrate ridges recurrence kinematics",
+    "Check against the literature": "reproduce",
+}
+"""The commands, as the help groups and orders them."""
+
+
+class _ByJob(TyperGroup):
+    """Lists commands under their jobs, each with the whole of its first paragraph."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        left, width = dict(self.commands), max(map(len, self.commands))
+        for job, names in {**JOBS, "Commands": " ".join(left)}.items():
+            rows = [
+                (name.ljust(width), (left.pop(name).help or "").partition("\n\n")[0])
+                for name in names.split()
+                if name in left
+            ]
+            if rows:
+                with formatter.section(job):
+                    formatter.write_dl(rows)
+
+
 app = typer.Typer(
+    cls=_ByJob,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -28,7 +56,9 @@ def _add_commands(group: typer.Typer, package: ModuleType) -> None:
     for found in iter_modules(package.__path__):
         module = import_module(f"{package.__name__}.{found.name}")
         if found.ispkg:
-            subgroup = typer.Typer(help=module.__doc__, no_args_is_help=True, rich_markup_mode=None)
+            subgroup = typer.Typer(
+                cls=_ByJob, help=module.__doc__, no_args_is_help=True, rich_markup_mode=None
+            )
             _add_commands(subgroup, module)
             group.add_typer(subgroup, name=found.name)
         else:

@@ -23,6 +23,7 @@ Start = Annotated[str | None, Option(metavar="T", help="Keep events from this UT
 End = Annotated[str | None, Option(metavar="T", help="Keep events before this UTC time.")]
 Origin = Annotated[Origins, Option(help="Which time and place of an NDK event to use.")]
 Box = Annotated[str | None, Option(metavar="W,E,S,N", help="Keep events in this box.")]
+Within = Annotated[str | None, Option(metavar="R", help="Keep events in a region, such as relm.")]
 MinMagnitude = Annotated[float | None, Option(metavar="M", help="Keep events of M or more.")]
 MaxDepth = Annotated[float | None, Option(metavar="KM", help="Keep events no deeper than this.")]
 AsOf = Annotated[

@@ -2,11 +2,12 @@
 
 import sys
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from harness.progress import collecting_remarks, listening
+from harness.wording import dropped_text as dropped_text
 
 _SECONDS_BETWEEN_LINES = 2.0
 _printed: set[str] = set()
@@ -99,7 +100,3 @@ def _cell(value: Any) -> str:
     if value is None:
         return "-"
     return f"{value:.6g}" if isinstance(value, float) else inert(str(value))
-
-
-def dropped_text(dropped: Mapping[str, int]) -> str:
-    return ", ".join(f"{count:,} {reason}" for reason, count in dropped.items()) or "none"

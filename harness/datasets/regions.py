@@ -1,5 +1,6 @@
 """Regions by name: CSEP's testing regions, read from pyCSEP's files, and the globe."""
 
+import os
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +12,7 @@ import numpy as np
 from harness.datasets.locations import pycsep_artifacts
 from harness.errors import InputError, unknown_name
 from harness.files import PathLike, read_text
-from harness.geometry.region import Region
+from harness.geometry.region import Region, RegionLike
 
 _TESTING_CELL = 0.1
 _TESTING_REGIONS = {
@@ -25,7 +26,8 @@ _FORMS = [*_TESTING_REGIONS, "global:CELL", "W,E,S,N:CELL", "FILE.geojson:CELL"]
 def region_named(text: str, resolve: Callable[[PathLike], Path] = Path) -> Region:
     """Read "relm", "italy", "nz", "global:0.5", "W,E,S,N[:CELL]" or "FILE.geojson[:CELL]".
 
-    >>> len(region_named("global:10")), len(region_named("-125,-114,32,42:0.5"))
+    >>> import harness
+    >>> len(harness.region_named("global:10")), len(harness.region_named("-125,-114,32,42:0.5"))
     (648, 440)
     """
     match = re.fullmatch(r"(?:box:)?(.*?)(?::(-?\d*\.?\d+(?:e-?\d+)?))?", text.strip(), re.DOTALL)
@@ -40,6 +42,22 @@ def region_named(text: str, resolve: Callable[[PathLike], Path] = Path) -> Regio
     if "," in name:
         return Region.box(*parse_box(name), cell)
     raise unknown_name("region", text, _FORMS)
+
+
+def as_region(given: RegionLike, resolve: Callable[[PathLike], Path] = Path) -> Region:
+    """A region from any way of giving one. A box has cells of 0.1°."""
+    if isinstance(given, Region):
+        return given
+    if isinstance(given, str | os.PathLike):
+        return region_named(os.fspath(given), resolve)
+    try:
+        west, east, south, north = map(float, given)
+    except (TypeError, ValueError):
+        raise InputError(
+            'the region must be a Region, text such as "relm", or (west, east, south, north), not '
+            f"{given!r:.60}."
+        ) from None
+    return Region.box(west, east, south, north)
 
 
 def parse_box(text: str) -> tuple[float, float, float, float]:

@@ -11,7 +11,12 @@ from harness.errors import InputError, unknown_name
 
 
 class MissingDatasetError(InputError):
-    """A known data set that is not on this machine."""
+    """A known data set that is not on this machine.
+
+    >>> import harness
+    >>> "gcmt-bundled" in [each["name"] for each in harness.list_datasets() if each["bundled"]]
+    True
+    """
 
 
 def cache_root() -> Path:

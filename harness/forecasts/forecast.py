@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from harness import upward
 from harness.arrays import Bools, Floats, Ints, frozen
 from harness.errors import InputError
+from harness.files import PathLike
 from harness.forecasts import pycsep_objects
 from harness.forecasts.assembly import UNSTATED_DEPTHS as UNSTATED_DEPTHS
 from harness.forecasts.assembly import Rows, assemble
-from harness.geometry.bins import MagnitudeBins
-from harness.geometry.region import Region
+from harness.forecasts.labelled import Labelled
+from harness.forecasts.lattice import Lattice
+from harness.geometry.bins import BinsLike, MagnitudeBins, as_bins
+from harness.geometry.region import Region, RegionLike
 from harness.times import TimeLike
 
 MAX_TABLE_BINS = 500_000_000
@@ -73,14 +77,31 @@ class Forecast:
     @classmethod
     def from_rates(
         cls,
-        region: Region,
-        magnitudes: MagnitudeBins,
+        region: RegionLike,
+        magnitudes: BinsLike,
         rates: ArrayLike,
         depth_km: tuple[float, float] = (0.0, 30.0),
     ) -> "Forecast":
-        """A forecast from a table with a row a cell, in the region's order, and a column a bin."""
-        table = np.array(rates, dtype=float)
-        return cls(region, magnitudes, table, np.eye(len(magnitudes)), depth_km)
+        """A forecast from a table with a row a cell, in the region's order, and a column a bin.
+
+        >>> import harness, numpy as np
+        >>> harness.Forecast.from_rates("italy", "5:7:1", np.full((8993, 3), 1e-4))
+        Forecast(2.6979 events in 8,993 cells by 3 magnitude bins)
+        """
+        cells: Region = region if isinstance(region, Region) else upward.region(region)
+        bins = as_bins(magnitudes)
+        try:
+            table = np.array(rates, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"rates must be a table of numbers, not {rates!r:.60}.") from None
+        if table.shape == (len(cells),) and len(bins) == 1:
+            table = table[:, None]
+        if table.shape != (len(cells), len(bins)):
+            raise InputError(
+                f"rates of shape {table.shape} do not fit {len(cells)} cells and {len(bins)} "
+                "magnitude bins. Give a row for each of region.centres, and a column a bin."
+            )
+        return cls(cells, bins, table, np.eye(len(bins)), depth_km)
 
     @staticmethod
     def from_pycsep(gridded: Any, depth_km: tuple[float, float] | None = None) -> "Forecast":
@@ -95,6 +116,43 @@ class Forecast:
         cells = np.flatnonzero(self.tested_cells)
         grid = pycsep_objects.grid_of(self.region, cells, self.magnitudes, self.tested)
         return pycsep_objects.gridded(grid, self.magnitudes, self.rates(cells), name, start, end)
+
+    def to_xarray(self) -> Any:
+        """A Dataset: `rates` by magnitude, lat and lon, their sum `expected`, and `area_km2`.
+
+        Masked bins, and pixels outside the region, are NaN. Cells that are not all of one size lie
+        along one dimension, `cell`. It needs the extra `xarray`.
+
+        >>> import harness
+        >>> forecast = harness.Forecast.from_rates("10,12,44,45:1", "5:6:1", [[4, 1], [8, 2]])
+        >>> float(forecast.to_xarray().rates.sel(magnitude=6, lon=11.5, lat=44.5))
+        2.0
+        """
+        arrays = labelled(self)
+        pixels = self.shape[0] if arrays.lattice is None else int(np.prod(arrays.lattice.shape))
+        check_table_size(pixels, self.shape[1])
+        return arrays.to_xarray()
+
+    def plot(
+        self,
+        kind: str | None = None,
+        *,
+        catalog: Any = None,
+        baseline: "Forecast | PathLike | None" = None,
+        ax: Any = None,
+        file: PathLike | None = None,
+        **options: Any,
+    ) -> Any:
+        """A map of the rates with a catalog's events, or of their ratio to a baseline's.
+
+        It is `harness.plot`, which has the kinds and the other options.
+
+        >>> import harness
+        >>> forecast = harness.Forecast.from_rates("10,12,44,45:1", "5:6:1", [[4, 1], [8, 2]])
+        >>> ax = forecast.plot(catalog="gcmt-bundled", start="2012", end="2013")
+        """
+        options |= {"catalog": catalog, "baseline": baseline, "ax": ax, "file": file}
+        return upward.plot(self, kind, **options)
 
     def __repr__(self) -> str:
         cells, bins = self.shape
@@ -169,6 +227,12 @@ def forecast_of(rows: Rows) -> Forecast:
     region, bins, rates, depth_km, tested, warnings = assemble(rows)
     whole = Forecast(region, bins, rates, np.eye(len(bins)), depth_km, warnings=warnings)
     return whole.masked(tested)
+
+
+def labelled(forecast: Forecast) -> Labelled:
+    factors = forecast.spatial, forecast.spectra, forecast.tested
+    lattice = Lattice.of(forecast.region)
+    return Labelled(forecast.region, forecast.magnitudes, *factors, forecast.depth_km, lattice)
 
 
 def noted(forecast: Forecast, *warnings: str) -> Forecast:

@@ -1,5 +1,6 @@
 """Half-open bins: a lower edge belongs to its bin, an upper edge to the next."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -105,6 +106,27 @@ class MagnitudeBins:
         """Where each edge of `other` stands among these edges, or -1."""
         index = self.locate(other.edges)
         return np.where(np.abs(self.edges[index] - other.edges) <= EDGE_TOLERANCE, index, -1)
+
+
+BinsLike = MagnitudeBins | str | Sequence[float] | Floats
+
+
+def as_bins(given: BinsLike) -> MagnitudeBins:
+    """Bins from "MIN:MAX:STEP", or from their lower edges."""
+    if isinstance(given, MagnitudeBins):
+        return given
+    if isinstance(given, str):
+        return MagnitudeBins.parse(given)
+    try:
+        edges = np.array(given, dtype=float)
+    except (TypeError, ValueError):
+        edges = np.array(np.nan)
+    if not is_rising(edges):
+        raise InputError(
+            'the magnitudes must be MagnitudeBins, text such as "4.95:8.95:0.1" or rising lower '
+            f"edges, not {given!r:.60}."
+        )
+    return MagnitudeBins(edges)
 
 
 def checked_depths(depth_km: tuple[float, float]) -> tuple[float, float]:

@@ -1,5 +1,7 @@
 """A region: cells picked from a lattice of meridians and parallels, or blocks of it."""
 
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -225,6 +227,10 @@ class Region:
         """The region of the cells marked in `keep`."""
         slots = np.flatnonzero(keep) if self.slots is None else self.slots[keep]
         return Region(self.lon_edges, self.lat_edges, slots, self.name if name is None else name)
+
+
+RegionLike = Region | str | os.PathLike[str] | Sequence[float]
+"""A region, its name or file as `region_named` reads them, or west, east, south and north."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

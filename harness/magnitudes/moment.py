@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harness.arrays import Floats
+from harness.errors import InputError
 
 GCMT_CONSTANT = 9.1
 """C of Global CMT and the IASPEI standard."""
@@ -23,3 +24,10 @@ def moment_magnitude(moment_nm: ArrayLike, constant: float) -> Floats:
     5.663
     """
     return (np.log10(np.asarray(moment_nm, dtype=float)) - constant) / 1.5
+
+
+def check_constant(constant: float) -> None:
+    if not 8.5 <= constant <= 9.5:
+        raise InputError(
+            f"the magnitude constant {constant:g} is not one for N m. Use 9.0, 9.05 or 9.1."
+        )

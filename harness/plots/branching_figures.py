@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from harness.models.branching.uncertainty import REGION_DROP
-from harness.plots.drawing import FAIL, INK, MUTED, Picture, picture, titled_panels
+from harness.plots.drawing import FAIL, INK, MUTED, Picture, draw_panels, picture
 
 LABELS = {
     "bits_per_event": "Bits an event",
@@ -24,8 +24,7 @@ _CONTOURS = (1, 6, 12)
 
 def confidence_maps_picture(maps: Mapping[str, Mapping[str, Any]]) -> Picture:
     """A panel for each zone, from the fields of its `ConfidenceMap`."""
-    for axes, surface in zip(titled_panels(list(maps)), maps.values(), strict=True):
-        _draw_map(axes, surface)
+    axes = draw_panels(draw_confidence_map, maps)
     description = (
         "Confidence maps: nats below the peak of the likelihood, with the other parameters at "
         "their best. The red line bounds the 95% region."
@@ -33,7 +32,7 @@ def confidence_maps_picture(maps: Mapping[str, Mapping[str, Any]]) -> Picture:
     return picture(axes, "confidence", description, wide=True)
 
 
-def _draw_map(axes: Axes, surface: Mapping[str, Any]) -> None:
+def draw_confidence_map(axes: Axes, surface: Mapping[str, Any]) -> None:
     grid = surface["x"], surface["y"], np.array(surface["drop"])
     lines = axes.contour(*grid, _CONTOURS, colors=MUTED, linewidths=0.7)
     axes.clabel(lines, fontsize=8, fmt="%g")

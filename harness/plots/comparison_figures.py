@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import SymLogNorm
 from matplotlib.dates import AutoDateLocator
 
@@ -24,6 +25,10 @@ from harness.times import parse_time
 
 _TILES_A_SIDE = {False: 24, True: 72}
 _DECADES_SHOWN = 2
+_SUMS: dict[str, Literal["cumulative_log_likelihood", "cumulative_gain_nats"]] = {
+    "likelihood": "cumulative_log_likelihood",
+    "gain": "cumulative_gain_nats",
+}
 
 
 def gain_maps(results: Results) -> Iterator[Picture]:
@@ -37,18 +42,24 @@ def gain_maps(results: Results) -> Iterator[Picture]:
         others = [[model, baseline] for model in ranked if model != baseline]
         pairs += [pair for pair in others if set(pair) != set(pairs[0])]
     for model, other in pairs:
-        lon_edges, lat_edges, gains = gain_tiles(results, model, other)
-        extent = padded_extent(lon_edges, lat_edges)
-        top = float(np.abs(gains[np.isfinite(gains)]).max(initial=0)) or 1.0
-        linear = 10 ** (np.ceil(np.log10(top)) - _DECADES_SHOWN)
-        axes, norm = map_axes(extent), SymLogNorm(linear, vmin=-top, vmax=top)
-        label = "Gain in each tile, nats"
-        shade(axes, lon_edges, lat_edges, np.clip(gains, -top, top), norm, label, "RdBu")
-        axes.figure.axes[-1].xaxis.set_major_formatter(plain_number)
-        mark_events(axes, document["targets"], document["experiment"]["magnitude_edges"][0])
-        axes.set_title(f"Blue: {shortened(model)} did better\nRed: {shortened(other)} did better")
+        axes = draw_gain_map(results, model, other)
         description = f"Map of the gain of {model} over {other}"
-        yield picture(axes, f"gain-map-{model}-over-{other}", description, is_wide(extent))
+        wide = is_wide(padded_extent(results.maps["lon_edges"], results.maps["lat_edges"]))
+        yield picture(axes, f"gain-map-{model}-over-{other}", description, wide)
+
+
+def draw_gain_map(results: Results, model: str, other: str, ax: Axes | None = None) -> Axes:
+    document = results.document
+    lon_edges, lat_edges, gains = gain_tiles(results, model, other)
+    top = float(np.abs(gains[np.isfinite(gains)]).max(initial=0)) or 1.0
+    linear = 10 ** (np.ceil(np.log10(top)) - _DECADES_SHOWN)
+    axes = map_axes(padded_extent(lon_edges, lat_edges), ax)
+    norm, label = SymLogNorm(linear, vmin=-top, vmax=top), "Gain in each tile, nats"
+    bar = shade(axes, lon_edges, lat_edges, np.clip(gains, -top, top), norm, label, "RdBu")
+    bar.ax.xaxis.set_major_formatter(plain_number)
+    mark_events(axes, document["targets"], document["experiment"]["magnitude_edges"][0])
+    axes.set_title(f"Blue: {shortened(model)} did better\nRed: {shortened(other)} did better")
+    return axes
 
 
 def gain_tiles(results: Results, model: str, other: str) -> tuple[Floats, Floats, Floats]:
@@ -71,33 +82,33 @@ def gain_tiles(results: Results, model: str, other: str) -> tuple[Floats, Floats
 
 
 def sequential_figures(results: Document) -> Iterator[Picture]:
-    steps, baseline = results.get("sequential"), results["experiment"]["baseline"]
-    if not steps:
-        return
+    for quantity in ("likelihood", "gain"):
+        if axes := draw_sequential(results, quantity):
+            description = f"{_title_of(results, quantity)}, at the end of each window"
+            yield picture(axes, f"sequential-{quantity}", description)
+
+
+def draw_sequential(results: Document, quantity: str, ax: Axes | None = None) -> Axes | None:
+    """The "likelihood" or the "gain" so far, at the end of each window."""
+    steps, key = results.get("sequential") or [], _SUMS[quantity]
     # Rolling windows make several series, each with its own start; the earliest is drawn.
-    since = min(step["since"] for step in steps)
-    titles: dict[Literal["cumulative_log_likelihood", "cumulative_gain_nats"], tuple[str, str]] = {
-        "cumulative_log_likelihood": ("likelihood", "Log-likelihood so far"),
-        "cumulative_gain_nats": ("gain", f"Gain over {baseline} so far"),
-    }
-    for key, (name, title) in titles.items():
-        drawn = [step for step in steps if key in step and step["since"] == since]
-        if not drawn:
-            continue
-        axes = new_axes()
-        for number, model in enumerate(model_names(results)):
-            if own := [step for step in drawn if step["model"] == model]:
-                times = [parse_time(since), *(parse_time(step["window_end"]) for step in own)]
-                values = np.array([0, *(step[key] for step in own)], dtype=float)
-                marks: dict[str, Any] = {"marker": "o", "markersize": 3} if len(own) < 30 else {}
-                axes.plot(
-                    np.array(times),
-                    values,
-                    label=legend_name(model),
-                    **marks,
-                    **series_style(number),
-                )
-        axes.set(title=title, ylabel="Nats")
-        axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
-        axes.legend()
-        yield picture(axes, f"sequential-{name}", f"{title}, at the end of each window")
+    since = min((step["since"] for step in steps), default="")
+    if not (drawn := [step for step in steps if key in step and step["since"] == since]):
+        return None
+    axes = ax or new_axes()
+    for number, model in enumerate(model_names(results)):
+        if own := [step for step in drawn if step["model"] == model]:
+            times = [parse_time(since), *(parse_time(step["window_end"]) for step in own)]
+            values = np.array([0, *(step[key] for step in own)], dtype=float)
+            marks: dict[str, Any] = {"marker": "o", "markersize": 3} if len(own) < 30 else {}
+            style = {**marks, **series_style(number)}
+            axes.plot(np.array(times), values, label=legend_name(model), **style)
+    axes.set(title=_title_of(results, quantity), ylabel="Nats")
+    axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
+    axes.legend()
+    return axes
+
+
+def _title_of(results: Document, quantity: str) -> str:
+    gain = f"Gain over {results['experiment']['baseline']}"
+    return f"{gain if quantity == 'gain' else 'Log-likelihood'} so far"

@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from harness.arrays import Floats
 from harness.completeness.records import Seen, b_values_text
 from harness.evaluation.results import Results
-from harness.plots.drawing import FAIL, MUTED, Picture, new_axes, picture
+from harness.plots.drawing import FAIL, MUTED, Picture, new_axes, picture, too_many_shapes
 from harness.times import decimal_years, parse_time
 
 _COMPLETE = "#0072b2"
 
 
-def draw_completeness(axes: Axes, seen: Seen, years: Floats, magnitudes: Floats) -> None:
+def draw_completeness(axes: Axes, seen: Seen, years: Floats, magnitudes: Floats) -> Axes:
     """Events at their decimal years, in colour where they are complete."""
     periods = seen["completeness"]
     ends = decimal_years(
@@ -29,7 +29,12 @@ def draw_completeness(axes: Axes, seen: Seen, years: Floats, magnitudes: Floats)
         (complete, _COMPLETE, "complete"),
     ):
         if chosen.any():
-            style = {"color": colour, "linewidths": 0, "alpha": 0.6}
+            style = {
+                "color": colour,
+                "linewidths": 0,
+                "alpha": 0.6,
+                "rasterized": too_many_shapes(len(years)),
+            }
             axes.scatter(years[chosen], magnitudes[chosen], size, label=name, **style)  # type: ignore[arg-type]
     axes.hlines(levels, ends[:, 0], ends[:, 1], color=FAIL, linewidth=2, label="completeness")
     # A few ancient events would squeeze all that is used into a sliver.
@@ -41,11 +46,18 @@ def draw_completeness(axes: Axes, seen: Seen, years: Floats, magnitudes: Floats)
     )
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=3, markerscale=2)
+    return axes
+
+
+def draw_seen(results: Results, ax: Axes | None = None) -> Axes | None:
+    """The completeness of a run's catalog."""
+    if not (seen := results.document.get("seen")):
+        return None
+    axes, none = ax or new_axes(8.5, 4.0), np.zeros(0)
+    dots = (results.maps.get(name, none) for name in ("seen_years", "seen_magnitudes"))
+    return draw_completeness(axes, seen, *dots)
 
 
 def completeness_figures(results: Results) -> Iterator[Picture]:
-    if seen := results.document.get("seen"):
-        axes, none = new_axes(8.5, 4.0), np.zeros(0)
-        dots = (results.maps.get(name, none) for name in ("seen_years", "seen_magnitudes"))
-        draw_completeness(axes, seen, *dots)
+    if axes := draw_seen(results):
         yield picture(axes, "completeness", "Magnitudes through time, and completeness", wide=True)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import MaxNLocator, NullFormatter
@@ -21,12 +20,18 @@ from harness.plots.drawing import (
     plain_number,
     series_style,
 )
-from harness.plots.maps import map_axes, padded_extent
+from harness.plots.maps import map_axes, padded_extent, scale_below
 from harness.tectonics.kinematics.misfits import strain_size
 
 Table = Mapping[str, Any]
 _ARROWS_ACROSS = 20
 _SLOWEST_SHOWN_MM_A = 0.1
+_DESCRIPTIONS = {
+    "velocity": "Long-term velocities, over the mesh and the faults",
+    "strain": "The size of the continuum's long-term strain rate",
+    "slip": "Long-term slip rates on the faults' planes",
+    "residuals": "Residual velocities of the GPS stations",
+}
 
 
 class KinematicMaps:
@@ -42,15 +47,17 @@ class KinematicMaps:
         self._elements = np.stack([self._points("strain", corner) for corner in "123"], axis=1)
 
     def all(self) -> Iterator[Picture]:
-        yield self.velocity()
-        yield self.strain()
-        if len(self._traces):
-            yield self.slip()
-        if self._tables["stations"]["station"]:
-            yield self.residuals()
+        for kind in self.kinds:
+            yield picture(getattr(self, kind)(), kind, _DESCRIPTIONS[kind])
 
-    def velocity(self) -> Picture:
-        axes = self._axes("Long-term velocity")
+    @property
+    def kinds(self) -> list[str]:
+        """The maps that the tables allow, each drawn by the method of its name."""
+        faults, stations = bool(len(self._traces)), bool(self._tables["stations"]["station"])
+        return ["velocity", "strain", *["slip"] * faults, *["residuals"] * stations]
+
+    def velocity(self, ax: Axes | None = None) -> Axes:
+        axes = self._axes("Long-term velocity", ax)
         axes.add_collection(PolyCollection(list(self._elements), fc="w", ec="#c9cfd8", lw=0.2))
         nodes, table = self._points("velocities"), self._tables["velocities"]
         spacing = (self._extent[1] - self._extent[0]) / _ARROWS_ACROSS
@@ -59,20 +66,20 @@ class KinematicMaps:
         shown = central_first[np.unique(squares, axis=0, return_index=True)[1]]
         vectors = np.array([table["east_mm_a"], table["north_mm_a"]])
         _arrows(axes, nodes[shown], vectors[:, shown], "#0072b2", 0.05)
-        return picture(axes, "velocity", "Long-term velocities, over the mesh and the faults")
+        return axes
 
-    def strain(self) -> Picture:
-        axes, table = self._axes("Strain rate between faults"), self._tables["strain"]
+    def strain(self, ax: Axes | None = None) -> Axes:
+        axes, table = self._axes("Strain rate between faults", ax), self._tables["strain"]
         size = strain_size(np.array([table[key] for key in ("exx", "eyy", "exy")]))
         top = max(float(np.quantile(size, 0.995)), 1.0)
         shapes = PolyCollection(list(self._elements), cmap="YlOrRd", edgecolors="face", lw=0.2)
         shapes.set(array=np.maximum(size, top / 300), norm=LogNorm(top / 300, top))
         axes.add_collection(shapes)
-        _scale_below(axes, shapes, "Nanostrain a year")
-        return picture(axes, "strain", "The size of the continuum's long-term strain rate")
+        scale_below(axes, shapes, "Nanostrain a year")
+        return axes
 
-    def slip(self) -> Picture:
-        axes = map_axes(self._extent)
+    def slip(self, ax: Axes | None = None) -> Axes:
+        axes = map_axes(self._extent, ax)
         axes.set_title("Slip rate")
         rate = np.maximum(self._tables["faults"]["slip_rate_mm_a"], _SLOWEST_SHOWN_MM_A)
         order = np.argsort(rate)
@@ -80,22 +87,22 @@ class KinematicMaps:
         lines = LineCollection(list(self._traces[order]), cmap="plasma_r", norm=norm, zorder=3)
         lines.set(array=rate[order], linewidth=0.5 + 1.5 * norm(rate[order]), capstyle="round")
         axes.add_collection(lines)
-        _scale_below(axes, lines, "mm a year")
-        return picture(axes, "slip", "Long-term slip rates on the faults' planes")
+        scale_below(axes, lines, "mm a year")
+        return axes
 
-    def residuals(self) -> Picture:
-        axes, table = self._axes("GPS, observed less modelled"), self._tables["stations"]
+    def residuals(self, ax: Axes | None = None) -> Axes:
+        axes, table = self._axes("GPS, observed less modelled", ax), self._tables["stations"]
         vectors = np.array([table["east_residual_mm_a"], table["north_residual_mm_a"]])
         _arrows(axes, self._points("stations"), vectors, FAIL, 0.035)
-        return picture(axes, "residuals", "Residual velocities of the GPS stations")
+        return axes
 
     def _points(self, name: str, suffix: str = "") -> Floats:
         lon, lat = (np.array(self._tables[name][key + suffix]) for key in ("lon", "lat"))
         west = self._first_longitude - 180
         return np.column_stack([(lon - west) % 360 + west, lat])
 
-    def _axes(self, title: str) -> Axes:
-        axes = map_axes(self._extent)
+    def _axes(self, title: str, ax: Axes | None) -> Axes:
+        axes = map_axes(self._extent, ax)
         axes.set_title(title)
         axes.add_collection(LineCollection(list(self._traces), color=INK, lw=0.4, zorder=2.5))
         return axes
@@ -110,15 +117,14 @@ def _arrows(axes: Axes, places: Floats, vectors: Floats, colour: str, share: flo
     axes.quiverkey(arrows, 0.13, 0.03, key, f"{key:g} mm/a", fontproperties={"size": 9})
 
 
-def _scale_below(axes: Axes, colours: ScalarMappable, label: str) -> None:
-    bar = axes.figure.colorbar(colours, ax=axes, location="bottom", shrink=0.8, aspect=35, pad=0.02)
-    bar.set_label(label, size=9)
-    bar.ax.xaxis.set(major_formatter=plain_number, minor_formatter=NullFormatter())
-
-
 def rates_against(name: str, theirs: Any, ours: Any, label: str) -> Picture:
+    description = f"Inverted slip rates against: {label}. Slower ones are drawn at 0.1 mm/a"
+    return picture(draw_rates_against(theirs, ours, label), name, description)
+
+
+def draw_rates_against(theirs: Any, ours: Any, label: str, ax: Axes | None = None) -> Axes:
     """Our slip rates, segment by segment, against others."""
-    axes = new_axes(5, 4.4)
+    axes = ax or new_axes(5, 4.4)
     x, y = (np.maximum(rates, _SLOWEST_SHOWN_MM_A) for rates in (theirs, ours))
     ends = 0.8 * _SLOWEST_SHOWN_MM_A, 1.5 * max(x.max(), y.max(), 1)
     axes.loglog(ends, ends, color=MUTED, linewidth=0.8)
@@ -127,12 +133,16 @@ def rates_against(name: str, theirs: Any, ours: Any, label: str) -> Picture:
     axes.set_title("Slip rates")
     for axis in axes.xaxis, axes.yaxis:
         axis.set(major_formatter=plain_number, minor_formatter=NullFormatter())
-    description = f"Inverted slip rates against: {label}. Slower ones are drawn at 0.1 mm/a"
-    return picture(axes, name, description)
+    return axes
 
 
 def validation_figure(trials: list[dict[str, float]]) -> Picture:
-    axes = new_axes(5, 4.4)
+    description = "Cross-validation of the two weights"
+    return picture(draw_validation(trials), "cross-validation", description)
+
+
+def draw_validation(trials: list[dict[str, float]], ax: Axes | None = None) -> Axes:
+    axes = ax or new_axes(5, 4.4)
     for number, area in enumerate(sorted({trial["area_km2"] for trial in trials}), 1):
         line = [(t["length_km"], t["held_out"]) for t in trials if t["area_km2"] == area]
         axes.semilogx(*np.array(line).T, marker="o", label=f"{area:g} km²", **series_style(number))
@@ -140,4 +150,4 @@ def validation_figure(trials: list[dict[str, float]]) -> Picture:
     axes.set_title("Misfit of stations left out")
     axes.xaxis.set(major_formatter=plain_number, minor_formatter=NullFormatter())
     axes.legend(title="Area")
-    return picture(axes, "cross-validation", "Cross-validation of the two weights")
+    return axes

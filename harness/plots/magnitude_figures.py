@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from harness.magnitudes.fitting import FIXED_BETA_DROP, JOINT_DROP
 from harness.magnitudes.tapered import TaperedLaw
-from harness.plots.drawing import FAIL, INK, MUTED, Picture, picture, plain_number, titled_panels
+from harness.plots.drawing import FAIL, INK, MUTED, Picture, draw_panels, picture, plain_number
 
 _CONTOURS = (-12, -9, -6, -2, -1)
 
@@ -36,8 +36,7 @@ def draw_surface(axes: Axes, surface: Mapping[str, Any]) -> None:
 
 def surfaces_picture(surfaces: Mapping[str, Mapping[str, Any]]) -> Picture:
     """A panel for each named surface."""
-    for axes, surface in zip(titled_panels(list(surfaces)), surfaces.values(), strict=True):
-        draw_surface(axes, surface)
+    axes = draw_panels(draw_surface, surfaces)
     return picture(axes, "likelihood", "The likelihood of beta and the corner magnitude")
 
 

@@ -7,6 +7,8 @@ from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
@@ -22,6 +24,7 @@ from harness.plots.drawing import (
     picture,
     plain_number,
     shortened,
+    too_many_shapes,
 )
 from harness.plots.labels import period_text
 from harness.times import Window
@@ -43,18 +46,18 @@ def is_wide(extent: Extent) -> bool:
     return extent[1] - extent[0] > _WIDE_DEGREES
 
 
-def map_axes(extent: Extent) -> Axes:
+def map_axes(extent: Extent, ax: Axes | None = None) -> Axes:
     """Axes over west, east, south and north, with outlines. East may pass 180."""
     west, east, south, north = extent
     wide = is_wide(extent)
     stretch = 1.0 if wide else 1 / max(np.cos(np.radians((south + north) / 2)), 0.2)
     width = 10.0 if wide else 5.0
     shape = np.clip(stretch * (north - south) / (east - west), 0.25, 1.4)
-    axes = new_axes(width, (width - 0.7) * shape + 1.3)
+    axes = ax or new_axes(width, (width - 0.7) * shape + 1.3)
     layers = {"coast_coarse": 0.5} if wide else {"coast": 0.7, "borders": 0.5, "states": 0.35}
     for layer, thickness in layers.items():
         lon, lat = _outlines()[layer].T
-        for turn in (0, 360) if east > 180 else (0,):
+        for turn in (0, *[360] * (east > 180), *[-360] * (west < -180)):
             axes.plot(lon + turn, lat, color="#39424e", linewidth=thickness, zorder=2)
     axes.set(xlim=(west, east), ylim=(south, north), aspect=stretch, facecolor="#f1f3f6")
     axes.spines[:].set_visible(True)
@@ -78,10 +81,21 @@ def shade(
     norm: Normalize,
     label: str,
     colours: str = "YlOrRd",
-) -> None:
+) -> Colorbar:
     """Colour pixels, those of NaN aside, and add the scale below."""
-    mesh = axes.pcolormesh(lon_edges, lat_edges, values, norm=norm, cmap=colours, zorder=1)
-    bar = axes.figure.colorbar(mesh, location="bottom", shrink=0.8, aspect=35, pad=0.02)
+    # As shapes, the pixels would make a PDF huge, and show seams in it.
+    mesh = axes.pcolormesh(
+        lon_edges, lat_edges, values, norm=norm, cmap=colours, zorder=1, rasterized=True
+    )
+    return scale_below(axes, mesh, label)
+
+
+def scale_below(axes: Axes, colours: ScalarMappable, label: str) -> Colorbar:
+    norm, own_figure = colours.norm, axes.get_figure(root=True)
+    assert own_figure is not None
+    # Only a layout engine makes room for the labels of the axis.
+    gap = 0.02 if own_figure.get_constrained_layout() else 0.1
+    bar = axes.figure.colorbar(colours, ax=axes, location="bottom", shrink=0.8, aspect=35, pad=gap)
     bar.set_label(label, size=9)
     bar.ax.tick_params(labelsize=8.5)
     if isinstance(norm, LogNorm):
@@ -89,27 +103,29 @@ def shade(
         if norm.vmin and norm.vmax and norm.vmax >= 100 * norm.vmin:
             bar.minorticks_off()  # dozens of ticks take longer to lay out than the map
         bar.ax.xaxis.set_minor_formatter(NullFormatter())
+    return bar
 
 
 def mark_events(axes: Axes, events: list[Target], lowest_magnitude: float) -> None:
     """Circles that grow with magnitude."""
-    west = axes.get_xlim()[0]
     rows = [(event["longitude"], event["latitude"], event["magnitude"]) for event in events]
     lon, lat, size = np.reshape(rows, (-1, 3)).T
-    scale = (
-        1.0
-        if len(events) < _MANY_EVENTS
-        else (0.12 if axes.get_xlim()[1] - west > _WIDE_DEGREES else 0.4)
-    )
+    mark_epicentres(axes, lon, lat, size - lowest_magnitude)
+
+
+def mark_epicentres(axes: Axes, lon: Floats, lat: Floats, above_lowest: Floats) -> None:
+    west, east = axes.get_xlim()
+    scale = 1.0 if len(lon) < _MANY_EVENTS else (0.12 if east - west > _WIDE_DEGREES else 0.4)
     axes.scatter(
         (lon - west) % 360 + west,
         lat,
-        s=scale * (4 + 3.5 * (size - lowest_magnitude)) ** 2,
+        s=scale * (4 + 3.5 * above_lowest) ** 2,
         facecolors="none",
         edgecolors="#0b2a6b" if scale == 1 else INK,
         path_effects=[withStroke(linewidth=2.2, foreground="white")] if scale == 1 else [],
         linewidths=1.0 if scale == 1 else 0.25,
         zorder=3,
+        rasterized=too_many_shapes(len(lon)),
     )
 
 
@@ -139,8 +155,8 @@ class DensityMaps:
         self.extent = padded_extent(*self._edges)
         self.wide = is_wide(self.extent)
 
-    def draw(self, counts: Floats) -> Axes:
-        axes, norm = map_axes(self.extent), LogNorm(self._bottom, self._top)
+    def draw(self, counts: Floats, ax: Axes | None = None) -> Axes:
+        axes, norm = map_axes(self.extent, ax), LogNorm(self._bottom, self._top)
         shade(axes, *self._edges, self._density(counts), norm, self._label)
         return axes
 
@@ -153,10 +169,8 @@ class DensityMaps:
         return np.maximum(counts / self._area, self._bottom)
 
 
-def rate_maps(results: Results) -> Iterator[Picture]:
-    """Each model's mean rate with the target events, in order of rank, on one colour scale."""
-    if not results.maps:
-        return
+def _yearly_rates(results: Results) -> tuple[DensityMaps, dict[str, Floats]]:
+    """Each model's mean counts a year, and one colour scale for them all."""
     document = results.document
     years = sum(
         Window.between(window["window_start"], window["window_end"]).years
@@ -169,9 +183,24 @@ def rate_maps(results: Results) -> Iterator[Picture]:
     }
     lowest = document["experiment"]["magnitude_edges"][0]
     maps = DensityMaps(results.maps, list(yearly.values()), f"M ≥ {lowest:g} a year")
-    ranked = ranked_names(document)
-    axes = maps.draw(yearly[ranked[0]])
-    mark_events(axes, document["targets"], lowest)
+    return maps, yearly
+
+
+def draw_rate_map(results: Results, model: str, ax: Axes | None = None) -> Axes:
+    """A model's mean rate, with the target events."""
+    document, (maps, yearly) = results.document, _yearly_rates(results)
+    axes = maps.draw(yearly[model], ax)
+    mark_events(axes, document["targets"], document["experiment"]["magnitude_edges"][0])
+    axes.set_title(shortened(model))
+    return axes
+
+
+def rate_maps(results: Results) -> Iterator[Picture]:
+    """Every model's, in order of rank. One map is drawn, and then coloured anew."""
+    if not results.maps:
+        return
+    ranked, (maps, yearly) = ranked_names(results.document), _yearly_rates(results)
+    axes = draw_rate_map(results, ranked[0])
     for model in ranked:
         if model != ranked[0]:
             maps.recolour(axes, yearly[model])
@@ -181,18 +210,25 @@ def rate_maps(results: Results) -> Iterator[Picture]:
 
 
 def first_forecast_maps(results: Results) -> Iterator[Picture]:
-    """While nothing is scored: what each model expects of the first window, on one colour scale."""
-    document, window = results.document, results.document["windows"][0]
+    for model in model_names(results.document):
+        if axes := draw_first_forecast(results, model):
+            wide = is_wide((*axes.get_xlim(), *axes.get_ylim()))
+            yield picture(axes, f"map-{model}", f"Map of the first forecast of {model}", wide)
+
+
+def draw_first_forecast(results: Results, model: str, ax: Axes | None = None) -> Axes | None:
+    """While nothing is scored: what a model expects of the first window, on the scale of all."""
+    document = results.document
     counts = {
-        model: results.maps[f"first_{number}"]
-        for number, model in enumerate(model_names(document))
+        name: results.maps[f"first_{number}"]
+        for number, name in enumerate(model_names(document))
         if f"first_{number}" in results.maps
     }
-    if not counts:
-        return
+    if model not in counts:
+        return None
     lowest = document["experiment"]["magnitude_edges"][0]
-    maps = DensityMaps(results.maps, list(counts.values()), f"M ≥ {lowest:g}")
-    for model, own in counts.items():
-        axes = maps.draw(own)
-        axes.set_title(f"{shortened(model)}\n{period_text(window)}")
-        yield picture(axes, f"map-{model}", f"Map of the first forecast of {model}", maps.wide)
+    axes = DensityMaps(results.maps, list(counts.values()), f"M ≥ {lowest:g}").draw(
+        counts[model], ax
+    )
+    axes.set_title(f"{shortened(model)}\n{period_text(document['windows'][0])}")
+    return axes

@@ -75,36 +75,64 @@ class _Bar(NamedTuple):
 def gain_figures(results: Document) -> Iterator[Picture]:
     """Gains over the baseline: pooled, then window by window."""
     baseline = results["experiment"]["baseline"]
-    label = f"Gain over {baseline}, nats an event"
-    pooled = {e["model"]: e["scores"]["T"] for e in results["ranking"] if "T" in e["scores"]}
-    if not any(gain["observed"] for gain in pooled.values()):
+    if not (axes := draw_gains(results)):
         return
-    axes = _rows(list(pooled), 0.45)
-    _draw_gains(axes, map(_Bar.pooled, pooled.values()))
-    axes.set(title="All windows together", xlabel=label)
     yield picture(axes, "gain", f"Information gain of each model over {baseline}")
-    scores = _scores_of(results, "T")
-    if scores and len(results["windows"]) > 1:
-        if len(results["windows"]) <= MAX_WINDOWS_LISTED:
-            axes = _rows(_labels(scores, results))
-            _draw_gains(axes, map(_Bar.of, scores))
-            axes.set(title="By window", xlabel=label)
-        else:
-            axes = _through_time(results, scores, "statistic", 0)
-            axes.set(title=f"Gain over {shortened(baseline)}, by window", ylabel="Nats an event")
+    if len(results["windows"]) > 1 and (axes := draw_window_gains(results)):
         yield picture(axes, "gain-by-window", f"Information gain over {baseline} in each window")
 
 
 def zone_figures(results: Document) -> Iterator[Picture]:
-    """Each model's gain over the baseline, zone by zone."""
     baseline = results["experiment"]["baseline"]
     for model in ranked_names(results):
-        own = [zone for zone in results["zones"] if zone["model"] == model and "baseline" in zone]
-        if own:
-            axes = _rows([f"{zone['zone']} ({zone['observed']:,})" for zone in own], 0.32)
-            _draw_gains(axes, [_as_gain(zone) for zone in own])
-            axes.set(title=model, xlabel=f"Gain over {baseline}, nats in all")
+        if axes := draw_zone_gains(results, model):
             yield picture(axes, f"zones-{model}", f"Gain of {model} over {baseline} in each zone")
+
+
+def consistency_figures(results: Document) -> Iterator[Picture]:
+    for test in CONSISTENCY_TESTS:
+        if axes := draw_consistency(results, test):
+            yield picture(axes, f"test-{test}", f"{_TITLES[test][0]}, for each model and window")
+
+
+def draw_gains(results: Document, ax: Axes | None = None) -> Axes | None:
+    """Pooled gains. Like the other figures, it is None where the results hold nothing for it."""
+    pooled = {e["model"]: e["scores"]["T"] for e in results["ranking"] if "T" in e["scores"]}
+    if not any(gain["observed"] for gain in pooled.values()):
+        return None
+    axes = _rows(list(pooled), ax, 0.45)
+    _draw_gains(axes, map(_Bar.pooled, pooled.values()))
+    axes.set(title="All windows together", xlabel=_gain_label(results))
+    return axes
+
+
+def draw_window_gains(results: Document, ax: Axes | None = None) -> Axes | None:
+    if not (scores := _scores_of(results, "T")):
+        return None
+    if len(results["windows"]) <= MAX_WINDOWS_LISTED:
+        axes = _rows(_labels(scores, results), ax)
+        _draw_gains(axes, map(_Bar.of, scores))
+        axes.set(title="By window", xlabel=_gain_label(results))
+    else:
+        axes = _through_time(results, scores, "statistic", [0], ax)
+        baseline = shortened(results["experiment"]["baseline"])
+        axes.set(title=f"Gain over {baseline}, by window", ylabel="Nats an event")
+    return axes
+
+
+def _gain_label(results: Document) -> str:
+    return f"Gain over {results['experiment']['baseline']}, nats an event"
+
+
+def draw_zone_gains(results: Document, model: str, ax: Axes | None = None) -> Axes | None:
+    """A model's gain over the baseline, zone by zone."""
+    own = [zone for zone in results["zones"] if zone["model"] == model and "baseline" in zone]
+    if not own:
+        return None
+    axes = _rows([f"{zone['zone']} ({zone['observed']:,})" for zone in own], ax, 0.32)
+    _draw_gains(axes, [_as_gain(zone) for zone in own])
+    axes.set(title=model, xlabel=f"Gain over {results['experiment']['baseline']}, nats in all")
+    return axes
 
 
 def _as_gain(zone: ZoneRecord) -> _Bar:
@@ -115,30 +143,29 @@ def _as_gain(zone: ZoneRecord) -> _Bar:
     return _Bar(zone["gain_nats"], (lower, upper), verdict)
 
 
-def consistency_figures(results: Document) -> Iterator[Picture]:
-    """For each test, what was observed against the range that each forecast allows."""
-    for test in CONSISTENCY_TESTS:
-        scores = _scores_of(results, test)
-        if not any(score["verdict"] != "undefined" for score in scores):
-            continue
-        title, quantity = _TITLES[test]
-        if test in _OF_CATALOGS and any("method" in score for score in scores):
-            mixed = not all("method" in score for score in scores)
-            quantity = "Each model's own statistic" if mixed else _OF_CATALOGS[test]
-        if len(results["windows"]) <= MAX_WINDOWS_LISTED:
-            axes = _rows(_labels(scores, results))
-            _draw_ranges(axes, list(map(_within_range, scores)) if test == "Brier" else scores)
-            axes.set_xlabel(quantity)
-        else:
-            limits = (
-                (SIGNIFICANCE / 2, 1 - SIGNIFICANCE / 2)
-                if test in ("N", "NBD", "MLL")
-                else (SIGNIFICANCE,)
-            )
-            axes = _through_time(results, scores, "quantile", *limits)
-            axes.set(ylabel="Quantile", ylim=(-0.03, 1.03))
+def draw_consistency(results: Document, test: str, ax: Axes | None = None) -> Axes | None:
+    """What was observed, against the range that each forecast allows."""
+    scores = _scores_of(results, test)
+    if not any(score["verdict"] != "undefined" for score in scores):
+        return None
+    title, quantity = _TITLES[test]
+    if test in _OF_CATALOGS and any("method" in score for score in scores):
+        mixed = not all("method" in score for score in scores)
+        quantity = "Each model's own statistic" if mixed else _OF_CATALOGS[test]
+    if len(results["windows"]) <= MAX_WINDOWS_LISTED:
+        axes = _rows(_labels(scores, results), ax)
+        _draw_ranges(axes, list(map(_within_range, scores)) if test == "Brier" else scores)
+        axes.set_xlabel(quantity)
+    else:
+        two_sided = test in ("N", "NBD", "MLL")
+        limits = [SIGNIFICANCE / 2, 1 - SIGNIFICANCE / 2] if two_sided else [SIGNIFICANCE]
+        axes = _through_time(results, scores, "quantile", limits, ax)
+        axes.set(ylabel="Quantile", ylim=(-0.03, 1.03))
+    if ax:
+        axes.set_title(title)
+    else:  # over the rows' labels too, since a long title would not fit beside them
         axes.figure.suptitle(title, x=0.02, ha="left", weight="bold", size=11)
-        yield picture(axes, f"test-{test}", f"{title}, for each model and window")
+    return axes
 
 
 def _within_range(score: WindowScore) -> WindowScore:
@@ -151,7 +178,7 @@ def _within_range(score: WindowScore) -> WindowScore:
 
 
 def _scores_of(results: Document, test: str) -> list[WindowScore]:
-    order = ranked_names(results)
+    order = ranked_names(results) or model_names(results)
     scores = [score for score in results["scores"] if score["test"] == test]
     return sorted(scores, key=lambda score: order.index(score["model"]))
 
@@ -166,8 +193,8 @@ def _labels(scores: list[WindowScore], results: Document) -> list[str]:
     return [f"{score['model']}, {period}" for score, period in zip(scores, periods, strict=True)]
 
 
-def _rows(labels: list[str], inches_a_row: float = 0.26) -> Axes:
-    axes = new_axes(height=1.05 + inches_a_row * max(len(labels), 2))
+def _rows(labels: list[str], ax: Axes | None, inches_a_row: float = 0.26) -> Axes:
+    axes = ax or new_axes(height=1.05 + inches_a_row * max(len(labels), 2))
     axes.set_yticks(range(len(labels)), list(map(shortened, labels)), size=9)
     axes.set_ylim(len(labels) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
@@ -217,12 +244,13 @@ def _through_time(
     results: Document,
     scores: list[WindowScore],
     key: Literal["statistic", "quantile"],
-    *limits: float,
+    limits: Iterable[float],
+    ax: Axes | None,
 ) -> Axes:
     models = {score["model"] for score in scores}
     columns = 2 if max(map(len, models)) < 25 else 1
     legend_rows = -(-len(models) // columns)
-    axes = fixed_axes(left=0.85, bottom=0.6 + 0.2 * legend_rows, top=0.35)
+    axes = ax or fixed_axes(left=0.85, bottom=0.6 + 0.2 * legend_rows, top=0.35)
     for number, model in enumerate(model_names(results)):
         own = [score for score in scores if score["model"] == model]
         if own:
@@ -234,5 +262,8 @@ def _through_time(
         axes.axhline(limit, color=INK, linewidth=0.8, linestyle="--")
     axes.set_xlabel("End of the window")
     axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
-    axes.figure.legend(loc="lower center", ncols=columns, borderaxespad=0)
+    if ax:
+        axes.legend(ncols=columns)
+    else:
+        axes.figure.legend(loc="lower center", ncols=columns, borderaxespad=0)
     return axes

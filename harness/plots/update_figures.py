@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator
 
 from harness.arrays import Times
@@ -15,7 +16,7 @@ from harness.evaluation.records import (
 from harness.evaluation.results import Results
 from harness.plots.drawing import INK, MUTED, Picture, new_axes, picture, series_style
 from harness.plots.labels import date_text
-from harness.plots.maps import DensityMaps, mark_events
+from harness.plots.maps import DensityMaps, is_wide, mark_events
 from harness.times import DAY, parse_time
 
 _LABELLED_EVENTS = 4
@@ -26,9 +27,15 @@ def instants(times: list[str]) -> Times:
 
 
 def cumulative_gain_figure(results: Document) -> Iterator[Picture]:
+    if axes := draw_cumulative_gain(results):
+        description = f"Cumulative gain over {results['experiment']['baseline']}"
+        yield picture(axes, "gain-through-time", description, wide=True)
+
+
+def draw_cumulative_gain(results: Document, ax: Axes | None = None) -> Axes | None:
     baseline, targets = results["experiment"]["baseline"], results["targets"]
     if not (updates := results["updates"]) or len(results["models"]) < 2:
-        return
+        return None
     starts, ends = instants(updates["starts"]), instants(updates["ends"])
     times = np.array([parse_time(event["time"]) for event in targets], dtype="datetime64[us]")
     interval = np.searchsorted(starts, times, "right") - 1
@@ -37,7 +44,7 @@ def cumulative_gain_figure(results: Document) -> Iterator[Picture]:
         logs = np.log([event["rates"][model] for event in targets])
         return np.bincount(interval, logs, len(ends)) - np.array(updates["expected"][model])
 
-    axes = new_axes(10, 3.8)
+    axes = ax or new_axes(10, 3.8)
     for number, model in enumerate(model_names(results)):
         if model != baseline:
             with np.errstate(divide="ignore", invalid="ignore"):
@@ -62,31 +69,42 @@ def cumulative_gain_figure(results: Document) -> Iterator[Picture]:
     axes.set_title(f"Gain over {baseline} through time", pad=16)
     axes.set_ylabel("Nats so far")
     axes.legend(loc="upper left")
-    yield picture(axes, "gain-through-time", f"Cumulative gain over {baseline}", wide=True)
+    return axes
 
 
 def largest_event_maps(results: Results) -> Iterator[Picture]:
-    """The updates of each reissued model that opened last before, and first after, the event."""
+    for model in model_names(results.document):
+        for when in ("before", "after"):
+            if axes := draw_largest_event_map(results, model, when):
+                description = f"The rate of {model} {when} the largest earthquake"
+                wide = is_wide((*axes.get_xlim(), *axes.get_ylim()))
+                yield picture(axes, f"{when}-largest-{model}", description, wide)
+
+
+def draw_largest_event_map(
+    results: Results, model: str, when: str, ax: Axes | None = None
+) -> Axes | None:
+    """A reissued model's update that opened last "before", or first "after", the event."""
     document = results.document
-    if not (updates := document["updates"]) or not document["targets"] or not results.maps:
-        return
+    number = model_names(document).index(model)
+    updates = document["updates"]
+    if not updates or not document["targets"] or f"{when}_{number}" not in results.maps:
+        return None
     event = max(document["targets"], key=lambda target: target["magnitude"])
     starts, ends = instants(updates["starts"]), instants(updates["ends"])
     first = bisect_right(list(starts), parse_time(event["time"])) - 1
-    lowest = document["experiment"]["magnitude_edges"][0]
-    for number, model in enumerate(model_names(document)):
-        daily = {
-            (when, index): results.maps[key] / ((ends[index] - starts[index]) / DAY)
-            for when, index in (("before", first), ("after", first + 1))
-            if (key := f"{when}_{number}") in results.maps
-        }
-        if not daily:
-            continue
-        maps = DensityMaps(results.maps, list(daily.values()), f"M ≥ {lowest:g} a day", peak=1)
-        for (when, index), counts in daily.items():
-            axes = maps.draw(counts)
-            mark_events(axes, [event], lowest)
-            issued = date_text(updates["starts"][index])
-            axes.set_title(f"{model} {when} the M {event['magnitude']:.1f}\nissued {issued}")
-            description = f"The rate of {model} {when} the largest earthquake"
-            yield picture(axes, f"{when}-largest-{model}", description, maps.wide)
+    lowest, interval = (
+        document["experiment"]["magnitude_edges"][0],
+        {"before": first, "after": first + 1},
+    )
+    daily = {
+        side: results.maps[key] / ((ends[index] - starts[index]) / DAY)
+        for side, index in interval.items()
+        if (key := f"{side}_{number}") in results.maps
+    }
+    maps = DensityMaps(results.maps, list(daily.values()), f"M ≥ {lowest:g} a day", peak=1)
+    axes = maps.draw(daily[when], ax)
+    mark_events(axes, [event], lowest)
+    issued = date_text(updates["starts"][interval[when]])
+    axes.set_title(f"{model} {when} the M {event['magnitude']:.1f}\nissued {issued}")
+    return axes

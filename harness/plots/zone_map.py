@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Patch
 
@@ -23,13 +24,13 @@ _COLOURS = {
 }
 
 
-def map_of(zones: Zones, name: str) -> Picture:
+def map_of(zones: Zones, name: str, ax: Axes | None = None) -> Axes:
     """The part of the Earth that holds every zone but "other"."""
     globe = Region.globe(0.1)
     named = (np.array(zones.names) != OTHER)[zones.locate(*globe.centres)]
     box = np.array((globe.subset(named) if named.any() else globe).extent)
     extent = padded_extent(box[:2], box[2:])
-    return draw_zones(zones.names, zone_pixels(zones, extent), extent, name)
+    return _draw(zones.names, zone_pixels(zones, extent), extent, name, ax)
 
 
 def zone_pixels(zones: Zones, extent: Extent) -> Ints:
@@ -44,7 +45,12 @@ def zone_pixels(zones: Zones, extent: Extent) -> Ints:
 
 
 def draw_zones(names: tuple[str, ...], pixels: Ints, extent: Extent, name: str) -> Picture:
-    axes, colours = map_axes(extent), _colours(names)
+    axes = _draw(names, pixels, extent, name, None)
+    return picture(axes, f"map-{name}", f"Map of the zones of {name}", is_wide(extent))
+
+
+def _draw(names: tuple[str, ...], pixels: Ints, extent: Extent, name: str, ax: Axes | None) -> Axes:
+    axes, colours = map_axes(extent, ax), _colours(names)
     axes.imshow(
         (255 * to_rgba_array(colours)).astype(np.uint8)[pixels],
         extent=extent,
@@ -53,14 +59,14 @@ def draw_zones(names: tuple[str, ...], pixels: Ints, extent: Extent, name: str) 
         zorder=1,
     )
     if len(names) <= _MOST_IN_LEGEND:
-        axes.figure.legend(
-            [Patch(facecolor=colour, edgecolor="#39424e", linewidth=0.5) for colour in colours],
-            names,
-            loc="outside lower center",
-            ncols=5 if is_wide(extent) else 3,
-        )
+        keys = [Patch(facecolor=colour, edgecolor="#39424e", linewidth=0.5) for colour in colours]
+        columns = 5 if is_wide(extent) else 3
+        if ax:
+            axes.legend(keys, names, loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=columns)
+        else:
+            axes.figure.legend(keys, names, loc="outside lower center", ncols=columns)
     axes.set_title(f"Zones: {name}")
-    return picture(axes, f"map-{name}", f"Map of the zones of {name}", is_wide(extent))
+    return axes
 
 
 def _colours(names: tuple[str, ...]) -> list[str | tuple[float, float, float, float]]:

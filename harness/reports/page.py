@@ -30,11 +30,11 @@ from harness.reports.likelihood_table import LIKELIHOOD_HEADER, likelihood_rows
 from harness.reports.rendering import render, save_pictures
 
 
-def write_pages(results: Results, folder: Path) -> Path:
+def write_pages(results: Results, folder: Path, figures: str = "png") -> Path:
     """Draw the report into `folder`, and return the path of its self-contained page."""
     announce("Drawing the report")
     whole, document = results.document, as_scored(results.document)
-    with styled():
+    with styled(figures):
         pictures = (
             _figures(Results(document, results.maps))
             if document["windows"]

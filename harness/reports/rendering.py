@@ -37,5 +37,6 @@ def render(template: str, path: Path, **values: Any) -> Path:
 def save_pictures(pictures: Iterable[Picture], folder: Path) -> None:
     for picture in pictures:
         name = re.sub(r"[^\w .+-]", "_", picture.name)  # saved results may come from anyone
-        with replacing(folder / f"{name}.png") as temporary:
-            temporary.write_bytes(picture.png)
+        for format, content in filter(None, [("png", picture.png), picture.vector]):
+            with replacing(folder / f"{name}.{format}") as temporary:
+                temporary.write_bytes(content)

@@ -59,12 +59,12 @@ def reproduce(
     }
 
 
-def draw_study(saved: dict[str, Any], folder: Path) -> Path:
+def draw_study(saved: dict[str, Any], folder: Path, figures: str = "png") -> Path:
     """Draw a study's page from its saved results, and return the page's path."""
     if saved.get("format") != STUDY_FORMAT:
         raise unknown_format(folder, saved.get("format"), STUDY_FORMAT)
     module = _module(saved["study"])
-    with styled():
+    with styled(figures):
         pictures = list(module.figures(saved["data"])) if hasattr(module, "figures") else []
     save_pictures(pictures, folder / "figures")
     return render(

@@ -10,7 +10,12 @@ _STARTER = Path(__file__).with_name("starter")
 
 
 def init_workspace(folder: PathLike) -> list[Path]:
-    """Make the four data folders and a commented example; return the files that were new."""
+    """Make the four data folders and a commented example; return the files that were new.
+
+    >>> import harness
+    >>> [file.name for file in harness.init_workspace("study")]
+    ['example.toml', 'my-smoothing.toml']
+    """
     root = Workspace.at(folder).root
     try:
         for name in ("catalogs", "forecasts", "experiments", "reports"):

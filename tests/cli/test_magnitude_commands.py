@@ -102,7 +102,7 @@ def test_every_source_of_moment_with_every_law(cli, source, law):
         ((*FIT, "--beta", -1), "beta must be"),
         ((*FIT, "--magnitude-constant", 16.1), "N m"),
         ((*FIT, "--early", "isc-gem"), "--min-magnitude"),
-        ((*FIT, "--surface", "x.pdf"), ".png"),
+        ((*FIT, "--surface", "x.jpg"), ".png"),
         (FAULT, "--max-magnitude, --corner-magnitude"),
         ((*FAULT, "--moment-rate", 1, "--max-magnitude", 8), "exactly one"),
         ((*FAULT, "--thickness", 9, "--max-magnitude", 8), "--length and --width"),

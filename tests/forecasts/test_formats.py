@@ -8,11 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from harness import Forecast, InputError, MagnitudeBins, Region, read_forecast, write_forecast
-from harness.forecasts.formats.files import FORMATS
+from harness.forecasts.formats.files import FOR_MAPS, FORMATS
 from tests.forecasts.examples import quadtree, random_forecast, scored_rates
 from tests.reference import BINS, RATES_A, REGION, forecast_of
 
 ANY = ["lattice", "mixed", "quadtree"]
+READ_BACK = [format for format in FORMATS if format not in FOR_MAPS]
 HOLDS = {
     "relm": (ANY, [None, "cells", "bins"]),
     "hdf5": (ANY, [None, "cells", "bins"]),
@@ -32,7 +33,7 @@ def written(format, rng):
     return forecast
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", READ_BACK)
 @settings(max_examples=25)
 @given(SEEDS)
 def test_every_writer_round_trips_to_the_last_bit(format, seed):
@@ -47,7 +48,7 @@ def damaged(data, rng):
     return data[:place] + scraps[rng.integers(len(scraps))] + rest
 
 
-@pytest.mark.parametrize("format", [name for name in FORMATS if "hdf5" not in name])
+@pytest.mark.parametrize("format", [name for name in READ_BACK if "hdf5" not in name])
 @given(SEEDS)
 def test_damaged_text_is_read_or_gives_our_own_error(format, seed):
     rng = np.random.default_rng(seed)

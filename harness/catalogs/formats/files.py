@@ -20,6 +20,7 @@ from harness.catalogs.formats import (
 )
 from harness.catalogs.merging import merged
 from harness.catalogs.reading import Origin, Reading
+from harness.endings import check_ending
 from harness.files import ZIP_MARK, PathLike, decoded_by_guess, read_bytes
 
 
@@ -33,7 +34,15 @@ def read_files(
 
 
 def write_catalog(catalog: Catalog, path: PathLike) -> None:
-    """Write CSEP CSV, gzipped if the name ends in .gz."""
+    """Write CSEP CSV, gzipped if the name ends in .gz.
+
+    >>> import harness
+    >>> great = harness.read_catalog("gcmt-bundled").select(min_magnitude=8.5)
+    >>> harness.write_catalog(great, "great.csv")
+    """
+    check_ending(path, "a catalog in CSV", [".csv"])
+    if not isinstance(catalog, Catalog):
+        catalog = Catalog.from_pandas(catalog)
     csep_csv.write(catalog, path)
 
 

@@ -43,50 +43,28 @@ def calibrate(
 ) -> None:
     """Measure each class of plate boundary: rate, sizes, coupled thickness and coupling."""
     with output.showing_progress():
-        from harness.datasets.catalogs import read_catalog
-        from harness.progress import announce
-        from harness.tectonics.calibration import coupling as calibration
-        from harness.tectonics.calibration.class_sizes import assign, counted_window, read_early
-        from harness.tectonics.calibration.table import CALIBRATION_FORMAT, write_calibration
-        from harness.tectonics.plates.pb2002 import load_pb2002
-        from harness.times import format_time
+        from harness.api.result import as_computed
+        from harness.api.tectonics import boundaries
+        from harness.times import Window
 
-        model, before, events = load_pb2002(), read_early(early), read_catalog(catalog)
-        window, warnings = counted_window(events, start, end)
-        announce("Classifying and fitting")
-        assignments = assign(events, before, model, window, seed)
-        classes = calibration.calibrate(assignments)
-        warnings += [warning for each in classes for warning in each.warnings]
-        if file is not None:
-            write_calibration(calibration.shift_table(classes), file, window.end)
-    records, used = [each.record() for each in classes], assignments.modern[0].events
-    if json:
-        output.print_json(
-            {
-                "format": CALIBRATION_FORMAT,
-                "catalog": events.name,
-                "early": before.name if before else None,
-                "start": format_time(window.start),
-                "end": format_time(window.end),
-                "seed": seed,
-                "events": len(used),
-                "dropped": used.dropped,
-                "classes": records,
-                "warnings": warnings,
-            }
+        found = boundaries.calibrate(
+            catalog, start=start, end=end, early=early, seed=seed, file=file
         )
+    if json:
+        output.print_json(found)
         return
+    window, records = Window.between(found["start"], found["end"]), as_computed(found)["classes"]
     print(
-        f"{events.name}, {window}: {len(used):,} events. "
-        f"Dropped: {output.dropped_text(used.dropped)}.\n"
-        f"Before 1976: {before.name if before else 'none'}. Magnitudes have the constant 9.05. "
+        f"{found['catalog']}, {window}: {found['events']:,} events. "
+        f"Dropped: {output.dropped_text(found['dropped'])}.\n"
+        f"Before 1976: {found['early'] or 'none'}. Magnitudes have the constant 9.05. "
         "Ranges are 95%.\n"
     )
     output.print_table(
         ["class", *(title for title, _ in _COLUMNS.values())],
         ([record["class"], *(_cell(record, key) for key in _COLUMNS)] for record in records),
     )
-    output.print_warnings(warnings)
+    output.print_warnings(found["warnings"])
 
 
 def _cell(record: dict[str, Any], key: str) -> str:

@@ -2,12 +2,13 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Argument, Option
 
 from harness.cli import options, output
-from harness.cli.filters import coverage_of, filtered
+from harness.cli.filters import selection
+from harness.endings import check_ending
 from harness.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,9 +30,7 @@ def catalog(
     start: options.Start = None,
     end: options.End = None,
     box: options.Box = None,
-    region: Annotated[
-        str | None, Option(metavar="R", help="Keep events in a region, such as relm.")
-    ] = None,
+    region: options.Within = None,
     min_magnitude: options.MinMagnitude = None,
     max_depth: options.MaxDepth = None,
     origin: options.Origin = options.Origins.CENTROID,
@@ -52,15 +51,20 @@ def catalog(
     completeness: Annotated[
         bool, Option("--completeness", help="Add when, and from what magnitude, it is complete.")
     ] = False,
+    decluster: Annotated[
+        bool,
+        Option("--decluster", help="Keep only mainshocks (Gardner & Knopoff), after the filters."),
+    ] = False,
     json: options.Json = False,
 ) -> None:
-    """Read, merge and filter catalogs, and say what was kept and what was not."""
+    """Read, merge, filter and decluster catalogs, and say what was kept and what was not."""
     with output.showing_progress():
+        from harness.api import catalogs
         from harness.catalogs.formats.files import write_catalog
         from harness.datasets.catalogs import read_catalog
-        from harness.datasets.regions import region_named
 
-        events = read_catalog(
+        check_ending(file, "a catalog in CSV", [".csv"])
+        whole = read_catalog(
             files,
             origin=origin.value,
             columns=_mapping(column or []),
@@ -68,17 +72,13 @@ def catalog(
             depth_unit=depth_unit.value if depth_unit else None,
             time_zone=time_zone,
         )
-        whole, events = events, filtered(events, start, end, box, min_magnitude, max_depth)
-        if region is not None:
-            events = events.select(region=region_named(region))
-        seen = None
-        if completeness:
-            from harness.completeness.summary import summary_of
-
-            whole = filtered(whole, None, None, None, min_magnitude, max_depth)
-            coverage = coverage_of(events, whole, start, end)
-            seen = summary_of(events.time, events.magnitude, coverage)
-            events = events.warned(*coverage.notes)
+        if box is not None and region is not None:
+            whole, box = whole.select(**selection(start, end, box, None, None)), None
+        filters = selection(start, end, box, min_magnitude, max_depth, region)
+        events = whole.select(**filters)
+        seen = catalogs.estimate_completeness(whole, **filters) if completeness else None
+        events = events.warned(*seen["warnings"] if seen else ())
+        events = catalogs.decluster(events) if decluster else events
         if file is not None:
             write_catalog(events, file)
     summary = events.summary()
@@ -88,7 +88,7 @@ def catalog(
     summary["dropped"] = output.dropped_text(summary["dropped"])
     output.print_table(["catalog", events.name], summary.items())
     if seen:
-        _print_seen(seen)
+        _print_seen(cast("Seen", seen))
     output.print_warnings(events.warnings)
 
 

@@ -7,9 +7,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from harness.cli import options, output
-from harness.cli.filters import filtered
-from harness.cli.magnitude_text import check_constant
-from harness.errors import InputError
+from harness.cli.filters import selection
 
 
 class Assignment(StrEnum):
@@ -38,35 +36,17 @@ def classify(
     json: options.Json = False,
 ) -> None:
     """Assign shallow earthquakes to the classes of plate boundary."""
-    check_constant(magnitude_constant)
-    draws = seed if assign is Assignment.MONTE_CARLO else None
     with output.showing_progress():
-        from harness.datasets.catalogs import read_catalog
-        from harness.progress import announce
-        from harness.tectonics.classification import assignment as classification
-        from harness.tectonics.classification.classified_events import summary_of, write_classified
-        from harness.tectonics.classification.step_matching import shallow
-        from harness.tectonics.plates.pb2002 import load_pb2002
+        from harness.api.tectonics import boundaries
 
-        model = load_pb2002()
-        events = read_catalog(catalog, magnitude_constant=magnitude_constant)
-        events = shallow(filtered(events, start, end, box, min_magnitude, max_depth))
-        if not len(events):
-            raise InputError(
-                f"{events.name}: no shallow event is left to classify (dropped: "
-                f"{output.dropped_text(events.dropped)}). Loosen the filters."
-            )
-        announce(f"Classifying {len(events):,} events")
-        classified = classification.classify(events, model, seed=draws, own_rates=box is None)
-        if file is not None:
-            write_classified(classified, file)
-        summary = summary_of(classified) | {
-            "assignment": assign.value,
-            "seed": draws,
-            "class_rates": "iterated" if classified.iterations else "published",
-            "iterations": classified.iterations,
-            "magnitude_constant": magnitude_constant,
-        }
+        summary = boundaries.classify(
+            catalog,
+            **selection(start, end, box, min_magnitude, max_depth),
+            magnitude_constant=magnitude_constant,
+            assign=assign.value,
+            seed=seed,
+            file=file,
+        )
     if json:
         output.print_json(summary)
     else:

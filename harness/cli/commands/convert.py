@@ -16,14 +16,14 @@ LatitudeFirst = Annotated[
 def convert(
     source: Annotated[Path, Argument(help="A forecast file.")],
     target: Annotated[
-        Path, Argument(help="The file to write: .dat, .csv or .xml, with or without .gz, or .h5.")
+        Path, Argument(help="To write: .dat, .csv or .xml, with or without .gz; .h5; .nc or .tif.")
     ],
     format: Annotated[
         str | None,
         Option(
             metavar="NAME",
-            help="relm, csv, xml, quadtree-csv, quadtree-ascii, hdf5 or floatcsep-hdf5. "
-            "[default: by the target's ending]",
+            help="relm, csv, xml, quadtree-csv, quadtree-ascii, hdf5, floatcsep-hdf5, netcdf or "
+            "geotiff. [default: by the target's ending]",
         ),
     ] = None,
     latitude_first: LatitudeFirst = False,
@@ -31,8 +31,14 @@ def convert(
 ) -> None:
     """Write a forecast in another format."""
     with output.showing_progress():
-        from harness.forecasts.formats.files import format_for, read_forecast, write_forecast
+        from harness.forecasts.formats.files import (
+            format_for,
+            format_named,
+            read_forecast,
+            write_forecast,
+        )
 
+        format_named(target, format)  # refused before the reading, not after
         forecast = read_forecast(source, latitude_first=latitude_first)
         format = format_for(forecast, target, format)
         warnings = [*forecast.warnings, *write_forecast(forecast, target, format)]

@@ -16,23 +16,16 @@ def data(
     json: options.Json = False,
 ) -> None:
     """List the named data sets, show where some are, or download them."""
-    from harness.datasets.store import (
-        dataset_files,
-        dataset_named,
-        dataset_status,
-        fetch_dataset,
-        list_datasets,
-    )
+    from harness.api.outside_data import find_dataset
+    from harness.datasets.store import dataset_named, list_datasets
 
     if fetch and not names:
         raise InputError("--fetch needs the name of a data set. `harness data` lists them.")
+    found = [] if names else list_datasets()
     for dataset in [dataset_named(name) for name in dict.fromkeys(names or ())]:
-        if fetch:
-            with output.showing_progress():
-                warnings = fetch_dataset(dataset.name)
-            output.print_warnings(warnings)
-        dataset_files(dataset.name, download=False)
-    found = [dataset_status(name) for name in names] if names else list_datasets()
+        with output.showing_progress():
+            found.append(find_dataset(dataset.name, fetch=fetch))
+        output.print_warnings(found[-1]["warnings"])
     if json:
         output.print_json({"datasets": found})
     elif names:

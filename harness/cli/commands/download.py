@@ -24,10 +24,10 @@ def download(
 ) -> None:
     """Download events from ComCat or another FDSN event service."""
     with output.showing_progress():
-        from harness.datasets.downloads import download_events
+        from harness.api import outside_data
         from harness.datasets.regions import parse_box
 
-        record = download_events(
+        record = outside_data.download(
             file,
             start=start,
             end=end,

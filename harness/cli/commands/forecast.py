@@ -38,15 +38,19 @@ def forecast(
     with output.showing_progress():
         from harness.api.issuing import make_forecast
         from harness.datasets.regions import region_named
-        from harness.forecasts.forecast import check_table_size
-        from harness.forecasts.formats.files import write_forecast
+        from harness.forecasts.forecast import noted
+        from harness.forecasts.formats.files import (
+            FOR_MAPS,
+            check_writable,
+            format_named,
+            write_forecast,
+        )
         from harness.geometry.bins import MagnitudeBins
         from harness.workspace.folder import Workspace
 
         grid = region_named(region, Workspace.at(workspace).resolve)
         sizes = MagnitudeBins.parse(magnitudes)
-        if file.suffix.lower() not in (".h5", ".hdf5"):  # refused before the work, not after
-            check_table_size(len(grid), len(sizes))
+        check_writable(file, len(grid), len(sizes))
         made = make_forecast(
             model,
             grid,
@@ -61,7 +65,9 @@ def forecast(
             workspace=workspace,
             allow_programs=allow_programs,
         )
-        write_forecast(made, file)
+        notes = write_forecast(made, file)
+        if format_named(file) in FOR_MAPS:
+            made = noted(made, *notes)
     cells, bins = made.shape
     if json:
         output.print_json(

@@ -19,19 +19,12 @@ def kinematics(
 ) -> None:
     """Invert GPS, geologic slip rates and stress for the long-term rates that SHIFT takes."""
     with output.showing_progress():
-        from harness.definitions.inversions.assembly import Inversion
-        from harness.definitions.inversions.running import run_inversion
+        from harness.api.tectonics.kinematics import kinematics as invert
         from harness.reports import kinematic_page as page
-        from harness.workspace.folder import Workspace
 
-        inversion = Inversion.read(model, Workspace.at(workspace))
-        outcome = run_inversion(inversion, cross_validate)
-        folder = inversion.workspace.report_folder(f"kinematics-{inversion.name}")
-        files = outcome.save(folder)
-        files["page"] = page.write_inversion_page(outcome, folder)
-    summary = outcome.summary
+        summary = invert(model, cross_validate=cross_validate, workspace=workspace)
     if json:
-        output.print_json({**summary, "files": files})
+        output.print_json(summary)
     else:
         print(*page.account(summary), sep="\n", end="\n\n")
         output.print_table(page.MISFIT_HEADER, page.misfit_rows(summary))
@@ -43,6 +36,6 @@ def kinematics(
             header = ["Length, km", "Area, km²", "Misfit of stations left out"]
             output.print_table(header, ([*trial.values()] for trial in trials))
         print()
-        for name, path in files.items():
+        for name, path in summary["files"].items():
             print(f"{name.capitalize()}: {path}")
     output.print_warnings(summary["warnings"])

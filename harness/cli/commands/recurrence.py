@@ -1,25 +1,11 @@
 """`harness recurrence`."""
 
-import math
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
 from harness.cli import options, output
-from harness.cli.magnitude_text import check_constant
-from harness.errors import InputError
 
-if TYPE_CHECKING:
-    from harness.magnitudes.recurrence import Recurrence
-
-FORMAT = 1
-_DIMENSIONS = {
-    "slip-rate": {"length", "width"},
-    "shortening-rate": {"length", "thickness"},
-    "strain-rate": {"area", "thickness"},
-    "moment-rate": set(),
-}
-_MAGNITUDES = (-10, 12)
 _Number = float | None
 
 
@@ -58,124 +44,36 @@ def recurrence(
     json: options.Json = False,
 ) -> None:
     """Return periods from a slip, shortening or strain rate (Molnar 1979)."""
-    from harness.magnitudes.moment import moment_nm
-    from harness.magnitudes.recurrence import Recurrence, SmallEvents
+    from harness.api.result import as_computed
+    from harness.api.tectonics.recurrence import recurrence as find_periods
 
-    check_constant(magnitude_constant)
-    if not 0 < coupling <= 1:
-        raise InputError(f"--coupling must be above 0 and at most 1, not {coupling:g}.")
-    source, rate = _one_of(
-        slip_rate=slip_rate,
-        shortening_rate=shortening_rate,
-        strain_rate=strain_rate,
-        moment_rate=moment_rate,
+    found = find_periods(
+        slip_rate_mm_a=slip_rate,
+        shortening_rate_mm_a=shortening_rate,
+        strain_rate_nano_a=strain_rate,
+        moment_rate_nm_a=moment_rate,
+        length_km=length,
+        width_km=width,
+        thickness_km=thickness,
+        area_km2=area,
+        rigidity_gpa=rigidity,
+        coupling=coupling,
+        max_magnitude=max_magnitude,
+        corner_magnitude=corner_magnitude,
+        beta=beta,
+        two_slopes=two_slopes,
+        magnitudes=magnitudes,
+        magnitude_constant=magnitude_constant,
     )
-    sizes = _dimensions(source, length=length, width=width, thickness=thickness, area=area)
-    kind, limit = _one_of(max_magnitude=max_magnitude, corner_magnitude=corner_magnitude)
-    _numbers(kind, str(limit), *_MAGNITUDES)
-    small = None
-    if two_slopes is not None:
-        ends = moment_nm(_numbers("two-slopes", two_slopes, *_MAGNITUDES, 2), magnitude_constant)
-        small = SmallEvents(smallest_nm=float(ends[0]), break_nm=float(ends[1]))
-    law = Recurrence(
-        coupling * _moment_rate(source, rate, rigidity, sizes),
-        float(moment_nm(limit, magnitude_constant)),
-        beta,
-        tapered=corner_magnitude is not None,
-        small_events=small,
-    )
-    if magnitudes is None:
-        top = math.ceil(2 * limit)
-        listed = [half / 2 for half in range(top - 6, top)] + [limit]
-    else:
-        listed = _numbers("magnitudes", magnitudes, *_MAGNITUDES)
-    _report(law, limit, listed, magnitude_constant, json)
-
-
-def _one_of(**given: Any) -> tuple[str, Any]:
-    flags = {name.replace("_", "-"): value for name, value in given.items()}
-    chosen = [(flag, value) for flag, value in flags.items() if value is not None]
-    if len(chosen) != 1:
-        raise InputError(f"give exactly one of {', '.join(f'--{flag}' for flag in flags)}.")
-    return chosen[0]
-
-
-def _dimensions(source: str, **given: float | None) -> float:
-    """The product of the dimensions that go with the kind of rate: an area or a volume."""
-    sizes = {name: value for name, value in given.items() if value is not None}
-    if set(sizes) != _DIMENSIONS[source]:
-        wanted = " and ".join(f"--{name}" for name in sorted(_DIMENSIONS[source]))
-        raise InputError(f"--{source} takes {wanted + ', and no other' if wanted else 'no'} size.")
-    for name, value in sizes.items():
-        if not 0 < value < math.inf:
-            raise InputError(f"--{name} must be a positive number, not {value:g}.")
-    return math.prod(sizes.values())
-
-
-def _numbers(flag: str, text: str, low: float, high: float, count: int = 0) -> list[float]:
-    try:
-        values = [float(part) for part in text.split(",")]
-    except ValueError:
-        values = [math.nan]
-    if not all(low <= value <= high for value in values) or count not in (0, len(values)):
-        wanted = f"{count} numbers with commas between" if count else "numbers"
-        raise InputError(f"--{flag} takes {wanted}, from {low:g} to {high:g}, not {text!r}.")
-    return values
-
-
-def _moment_rate(source: str, rate: Any, rigidity: float, size: float) -> float:
-    from harness.magnitudes import recurrence as molnar
-    from harness.tectonics.deformation.faults import FASTEST_MM_A
-
-    if not 0 < rigidity <= 1000:
-        raise InputError(f"--rigidity is in GPa, such as 33, and cannot be {rigidity:g}.")
-    if source in ("slip-rate", "shortening-rate") and rate > FASTEST_MM_A:
-        raise InputError(
-            f"--{source} of {rate:g} mm/a is faster than any plate ({FASTEST_MM_A} mm/a), so its "
-            "unit looks wrong. Give mm a year."
-        )
-    if source == "slip-rate":
-        return molnar.slip_moment_rate(rigidity, size, rate)
-    if source == "shortening-rate":
-        return molnar.shortening_moment_rate(rigidity, size, rate)
-    if source == "strain-rate":
-        exx, eyy, exy = (1e-9 * value for value in _numbers(source, rate, -1e6, 1e6, 3))
-        return molnar.strain_moment_rate(rigidity, size, exx, eyy, exy)
-    return float(rate)
-
-
-def _report(
-    law: "Recurrence", limit: float, magnitudes: list[float], constant: float, json: bool
-) -> None:
-    from harness.magnitudes.moment import moment_nm
-
-    moments = moment_nm(magnitudes, constant)
-    periods = [
-        {
-            "magnitude": magnitude,
-            "moment_nm": float(moment),
-            "events_per_year": float(law.events_per_year(moment)),
-            "return_years": float(law.return_years(moment)),
-            "note": "" if law.events_per_year(moment) else "the law allows no event so large",
-        }
-        for magnitude, moment in zip(magnitudes, moments, strict=True)
-    ]
-    kind = "tapered" if law.tapered else "two slopes" if law.small_events else "truncated"
     if json:
-        output.print_json(
-            {
-                "format": FORMAT,
-                "moment_rate_nm_a": law.moment_rate_nm,
-                "law": kind,
-                "beta": law.beta,
-                "corner_magnitude" if law.tapered else "max_magnitude": limit,
-                "magnitude_constant": constant,
-                "periods": periods,
-            }
-        )
+        output.print_json(found)
         return
-    print(f"Moment rate {law.moment_rate_nm:.3g} N m a year.")
-    print(f"Law: {kind}, limit {limit:g}, beta {law.beta:.3g}, constant {constant:g}.\n")
+    limit = corner_magnitude if max_magnitude is None else max_magnitude
+    print(f"Moment rate {found['moment_rate_nm_a']:.3g} N m a year.")
+    print(
+        f"Law: {found['law']}, limit {limit:g}, beta {found['beta']:.3g}, "
+        f"constant {magnitude_constant:g}.\n"
+    )
     output.print_table(
         ["magnitude or more", "moment (N m)", "events a year", "return period (years)"],
         (
@@ -185,6 +83,6 @@ def _report(
                 f"{period['events_per_year']:.3g}",
                 "never" if period["note"] else float(f"{period['return_years']:.3g}"),
             ]
-            for period in periods
+            for period in as_computed(found)["periods"]
         ),
     )

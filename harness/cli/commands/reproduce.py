@@ -16,10 +16,10 @@ def reproduce(
 ) -> None:
     """Recompute published values from data, and print both."""
     with output.showing_progress():
-        from harness.studies import registry
+        from harness.api import outside_data
         from harness.studies.rows import tally_text
 
-        results = registry.reproduce(studies or (), workspace=workspace)
+        results = outside_data.reproduce(studies or (), workspace=workspace)
     if json:
         output.print_json(results)
         return

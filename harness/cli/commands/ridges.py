@@ -1,18 +1,12 @@
 """`harness ridges`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Option
 
 from harness.cli import options, output
 from harness.cli.magnitude_text import estimate_text
-from harness.errors import InputError
 
-if TYPE_CHECKING:
-    from harness.catalogs.catalog import Catalog
-    from harness.times import Window
-
-FORMAT = 1
 _FIRST_YEAR = "1977-01-01"
 
 
@@ -33,62 +27,21 @@ def ridges(
 ) -> None:
     """Corner magnitude and coupled thickness of ridges and transforms, against plate speed."""
     with output.showing_progress():
-        from harness.datasets.catalogs import read_catalog
-        from harness.magnitudes.moment import HANKS_KANAMORI_CONSTANT
-        from harness.tectonics.plates.pb2002 import load_pb2002
-        from harness.tectonics.ridges.analysis import analyse
-        from harness.tectonics.ridges.selection import RIDGES, TRANSFORMS
-        from harness.times import format_time
+        from harness.api.result import as_computed
+        from harness.api.tectonics.ridges import ridges as analyse
+        from harness.times import Window
 
-        steps = load_pb2002().steps
-        events = read_catalog(catalog or "gcmt", magnitude_constant=HANKS_KANAMORI_CONSTANT)
-        window = _covered(events, start, end)
-        events = _without(events, exclude or [])
-        results = [analyse(events, steps, window, kind, seed=seed) for kind in (RIDGES, TRANSFORMS)]
-    records = [result.record() for result in results]
-    warnings = [warning for result in results for warning in result.warnings]
+        found = analyse(catalog or "gcmt", start=start, end=end, exclude=exclude or (), seed=seed)
     if json:
-        detection = results[0].budget.detection
-        output.print_json(
-            {
-                "format": FORMAT,
-                "catalog": events.name,
-                "start": format_time(window.start),
-                "end": format_time(window.end),
-                "magnitude_constant": HANKS_KANAMORI_CONSTANT,
-                "seed": seed,
-                "detection": {"magnitude_edges": detection.edges, "share": detection.share},
-                "boundaries": records,
-                "warnings": warnings,
-            }
-        )
+        output.print_json(found)
     else:
-        print(f"{events.name}, {window}. Ranges hold 95%. Magnitude constant 9.05.")
+        window = Window.between(found["start"], found["end"])
+        records = as_computed(found)["boundaries"]
+        print(f"{found['catalog']}, {window}. Ranges hold 95%. Magnitude constant 9.05.")
         print(f"Plate boundaries left out: {', '.join(records[0]['boundaries_left_out'])}.")
         for record in records:
             _print(record)
-    output.print_warnings(warnings)
-
-
-def _covered(events: "Catalog", start: str, end: str | None) -> "Window":
-    """The part of the period that the catalog covers: empty years would thin the lithosphere."""
-    from harness.times import DAY, Window, parse_time
-
-    inside = events.select(start=start, end=end)
-    if len(inside) < 2:
-        raise InputError(f"{events.name} has too few events in that period. Widen it.")
-    after_last = inside.time[-1].astype("datetime64[D]") + DAY
-    span = events.covered(start, end)
-    return Window.between(span.start, end if end and span.end == parse_time(end) else after_last)
-
-
-def _without(events: "Catalog", names: list[str]) -> "Catalog":
-    import numpy as np
-
-    for name in names:
-        if name not in events.event_id:
-            raise InputError(f"{events.name} has no event {name!r} to exclude. Check its id.")
-    return events.where(~np.isin(events.event_id, names), "excluded")
+    output.print_warnings(found["warnings"])
 
 
 def _print(record: dict[str, Any]) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from harness.cli import options, output
+from harness.endings import check_ending
 
 
 def simulate(
@@ -32,6 +33,7 @@ def simulate(
     json: options.Json = False,
 ) -> None:
     """Write simulated catalogs of the branching model, as a CSEP catalog-based forecast."""
+    check_ending(file, "simulated catalogs in CSV", [".csv"])
     with output.showing_progress():
         import numpy as np
 

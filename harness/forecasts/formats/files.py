@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from harness.endings import check_ending, ending_of
 from harness.errors import InputError, unknown_name
 from harness.files import PathLike, read_text, write_chunks
 from harness.forecasts import fitness
@@ -12,8 +13,20 @@ from harness.forecasts.formats import csep_xml, table_writing, tables
 from harness.geometry.quadtree import quadkeys_of
 from harness.progress import announce
 
-FORMATS = ("relm", "csv", "xml", "quadtree-csv", "quadtree-ascii", "hdf5", "floatcsep-hdf5")
-_BY_SUFFIX = {".csv": "csv", ".xml": "xml", ".h5": "hdf5", ".hdf5": "hdf5"}
+FORMATS = {
+    "relm": (".dat",),
+    "csv": (".csv",),
+    "xml": (".xml",),
+    "hdf5": (".h5", ".hdf5"),
+    "netcdf": (".nc", ".grd"),
+    "geotiff": (".tif", ".tiff"),
+    "quadtree-csv": (".csv",),
+    "quadtree-ascii": (".dat",),
+    "floatcsep-hdf5": (".h5", ".hdf5"),
+}
+"""With their endings. An ending alone stands for the first format that has it."""
+FOR_MAPS = ("netcdf", "geotiff")
+MAP_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"II*\0", b"II+\0", b"MM\0*")
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -22,6 +35,12 @@ def read_forecast(path: PathLike, *, latitude_first: bool = False, masks: bool =
 
     `latitude_first` holds for a table whose order neither its header nor its numbers show.
     `masks=False` ignores a table's flags. The forecast's `warnings` say what was summed or assumed.
+
+    >>> import harness
+    >>> from pathlib import Path
+    >>> _ = Path("mine.dat").write_text("10 11 44 45 0 30 4.95 10 0.25 1")
+    >>> harness.read_forecast("mine.dat").total
+    0.25
     """
     announce(f"Reading {Path(path).name}")
     try:
@@ -34,7 +53,12 @@ def read_forecast(path: PathLike, *, latitude_first: bool = False, masks: bool =
 
 
 def _read(path: PathLike, latitude_first: bool, masks: bool) -> Forecast:
-    if _is_hdf5(path):
+    if (opening := _opening(path)).startswith(MAP_SIGNATURES):
+        raise InputError(
+            f"{path}: netCDF and GeoTIFF are written for maps, and are not read. Give the forecast "
+            "that it was made from."
+        )
+    if opening == _HDF5_SIGNATURE:
         from harness.forecasts.formats import hdf5
 
         return hdf5.read(path)
@@ -53,8 +77,17 @@ def write_forecast(forecast: Forecast, path: PathLike, format: str | None = None
 
     A format that cannot hold what scores depend on is refused. Returns a sentence for anything
     else that the file lacks.
+
+    >>> import harness
+    >>> forecast = harness.Forecast.from_rates("10,12,44,45:1", "5:6:1", [[0.4, 0.1], [0.8, 0.2]])
+    >>> for name in ("rates.dat", "for-gmt.nc", "for-qgis.tif"):
+    ...     left_out = harness.write_forecast(forecast, name)
     """
     format = format_for(forecast, path, format)
+    if format in FOR_MAPS:
+        from harness.forecasts.formats import map_grids
+
+        return map_grids.write(forecast, path, format)
     try:
         if format != "hdf5":
             check_table_size(*forecast.shape)
@@ -73,12 +106,27 @@ def write_forecast(forecast: Forecast, path: PathLike, format: str | None = None
 
 def format_for(forecast: Forecast, path: PathLike, format: str | None = None) -> str:
     """The format that `write_forecast` would write."""
-    if format is not None:
-        if format not in FORMATS:
-            raise unknown_name("format", format, FORMATS)
-        return format
-    format = _BY_SUFFIX.get(Path(Path(path).name.lower().removesuffix(".gz")).suffix, "relm")
-    return "quadtree-csv" if format == "csv" and quadkeys_of(forecast.region) else format
+    named = format_named(path, format)
+    tiled = format is None and named == "csv" and quadkeys_of(forecast.region)
+    return "quadtree-csv" if tiled else named
+
+
+def format_named(path: PathLike, format: str | None = None) -> str:
+    """`format`, or else that of the name's ending. A name that means another is refused."""
+    if format is None:
+        endings = list(dict.fromkeys(end for ends in FORMATS.values() for end in ends))
+        check_ending(path, "a forecast's rates", endings)
+        return next((name for name, ends in FORMATS.items() if ending_of(path) in ends), "relm")
+    if format not in FORMATS:
+        raise unknown_name("format", format, FORMATS)
+    check_ending(path, f"the format {format}", FORMATS[format])
+    return format
+
+
+def check_writable(path: PathLike, cells: int, bins: int) -> None:
+    """Refuse, before a forecast is made, what would be refused after."""
+    if format_named(path) not in ("hdf5", *FOR_MAPS):
+        check_table_size(cells, bins)
 
 
 def _write(forecast: Forecast, path: PathLike, format: str) -> None:
@@ -115,9 +163,9 @@ def _left_out(forecast: Forecast, format: str) -> list[str]:
     return notes
 
 
-def _is_hdf5(path: PathLike) -> bool:
+def _opening(path: PathLike) -> bytes:
     try:
         with Path(path).open("rb") as stream:
-            return stream.read(len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE
+            return stream.read(len(_HDF5_SIGNATURE))
     except OSError:
-        return False  # the reader of text says why
+        return b""  # the reader of text says why

@@ -19,6 +19,7 @@ from harness.catalogs.reading import Reading
 from harness.errors import InputError
 from harness.files import PathLike, read_text
 from harness.forecasts.formats.catalog_csv import COLUMNS
+from harness.forecasts.formats.files import MAP_SIGNATURES
 from harness.forecasts.simulated import MAX_SIMULATIONS, Batch, CatalogForecast
 from harness.geometry.bins import MagnitudeBins
 from harness.geometry.region import Region
@@ -105,7 +106,7 @@ def holds_simulations(path: PathLike) -> bool:
             opening = stream.read(_OPENING_BYTES)
     except OSError:
         return False  # the reader of gridded forecasts says why
-    if opening.startswith(b"\x89HDF"):
+    if opening.startswith((b"\x89HDF", *MAP_SIGNATURES)):
         return False
     plain = opening.isascii() and b"\0" not in opening
     return _layout(opening.decode().replace("\r", "\n") if plain else read_text(path)) is not None

@@ -41,26 +41,35 @@ def summary_of(classified: Classification) -> dict[str, Any]:
     }
 
 
-def write_classified(classified: Classification, path: PathLike) -> None:
+def columns_of(classified: Classification) -> dict[str, Any]:
     """A row an event: its class, its step, and its probability of each class."""
     events, steps = classified.events, classified.matches.model.steps
     plates = np.char.add(np.char.add(steps.left_plate, "-"), steps.right_plate)
     columns: dict[str, Any] = {
-        "time": np.datetime_as_string(events.time, unit="us", timezone="UTC"),
+        "time": events.time,
         "longitude": events.longitude,
         "latitude": events.latitude,
         "depth_km": events.depth_km,
         "magnitude": events.magnitude,
-        "event_id": [spreadsheet_safe(name) for name in events.event_id.tolist()],
+        "event_id": events.event_id,
         "class": classified.boundary_class,
-        "in_orogen": classified.in_orogen.astype(int),
+        "in_orogen": classified.in_orogen,
         "step": np.append(steps.number.astype(str), "")[classified.step],
         "plates": np.append(plates, "")[classified.step],
         "speed_mm_a": classified.speed_mm_a,
         "faulting": classified.matches.style,
     }
-    for name, shares in zip(CLASSES, classified.probabilities.T, strict=True):
-        columns[f"p_{name}"] = [f"{share:.7g}" for share in shares.tolist()]
+    shares = zip(CLASSES, classified.probabilities.T, strict=True)
+    return columns | {f"p_{name}": values for name, values in shares}
+
+
+def write_classified(classified: Classification, path: PathLike) -> None:
+    events, columns = classified.events, columns_of(classified)
+    columns["time"] = np.datetime_as_string(events.time, unit="us", timezone="UTC")
+    columns["event_id"] = [spreadsheet_safe(name) for name in events.event_id.tolist()]
+    columns["in_orogen"] = classified.in_orogen.astype(int)
+    for name in CLASSES:
+        columns[f"p_{name}"] = [f"{share:.7g}" for share in columns[f"p_{name}"].tolist()]
     columns["format"] = [CLASSIFICATION_FORMAT] * len(events)
     cells = (np.asarray(values).astype(str) for values in columns.values())
     text = io.StringIO()

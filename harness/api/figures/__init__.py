@@ -1,0 +1,1 @@
+"""The public figures. Each takes `ax` and `file`, and returns the axes."""

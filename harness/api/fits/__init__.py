@@ -1,0 +1,1 @@
+"""The public fits to a catalog."""

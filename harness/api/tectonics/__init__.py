@@ -1,0 +1,1 @@
+"""The public calls on plates, their boundaries, zones and faults."""
