@@ -40,7 +40,7 @@ def print_scores(results: Document) -> None:
 
 def _remark(record: WindowScore) -> str:
     parts = []
-    if "delta1" in record:
+    if record.get("delta1") is not None:
         parts.append(f"delta1 {record['delta1']:.4g}, delta2 {record['delta2']:.4g}")
     if "baseline" in record:
         parts.append(f"against {record['baseline']}")

@@ -44,7 +44,7 @@ def bring_up_to_date(source: CatalogSource, now: np.datetime64) -> list[str]:
             elif name in DATASETS and path.parent == cache_root() / name and name not in done:
                 done.add(name)
                 warnings += fetch_dataset(name)
-        except (InputError, OSError) as error:
+        except (*_ODD_RECORD, OSError) as error:
             warnings.append(f"The catalog {source.name} was not brought up to date: {error}")
     return list(dict.fromkeys(warnings))
 

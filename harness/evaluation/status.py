@@ -63,6 +63,8 @@ class Present:
         downloaded_until: np.datetime64 | None = None,
     ) -> "Present":
         """A catalog ends where its description says, or else its download, or else its events."""
+        if downloaded_until is not None and len(catalog) and catalog.time[-1] >= downloaded_until:
+            downloaded_until = None  # another of its files goes further
         end = downloaded_until if catalog.stated.end is None else catalog.stated.end
         if end is not None:
             return cls(now, min(now, end), waiting_time)

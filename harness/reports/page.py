@@ -100,7 +100,7 @@ def _progress(document: Document) -> dict[str, Any]:
     sealed = "seals" in document
     return {
         "shown": sealed or progress.is_under_way(document),
-        "date": date_text(progress.run_date(document)),
+        "date": date_text(progress.run_date(document))[:16],
         "windows": (progress.WINDOW_HEADER, progress.window_rows(document)),
         "next": (progress.NEXT_HEADER, progress.next_rows(document)),
         "sealed": progress.seal_sentence(document) if sealed else "",

@@ -126,7 +126,7 @@ def seal_sentence(results: Document) -> str:
     if not seals:
         return "No forecast is due yet, so none is sealed."
     late = sum(seal["late"] for seal in seals)
-    return f"Sealed: {counted(len(seals), 'forecast')}, of which {late or 'none'} late."
+    return f"Sealed so far: {counted(len(seals), 'forecast')}, {late or 'none'} late."
 
 
 def revision_rows(results: Document) -> list[list[str]]:

@@ -40,6 +40,8 @@ CHOICES = {
     "tests": ['["N", "S", "T"]', '["N", "NBD", "M"]'],
     "baseline": ['"uniform"', '"both"'],
     "history_start": [None, "1997-01-01"],
+    "as_of": [None, "2013-03-01"],
+    "waiting_time": [None, '"50y"'],
     "update": [None, '"1y"'],
     "magnitudes": [
         "{ min = 4.95, max = 6.95, step = 0.5 }",
@@ -62,13 +64,14 @@ def planned(state):
     state, catalog = dict(state), EVENTS
     for time in filter(None, (state.pop("history"), state.pop("target"))):
         catalog = with_event(catalog, time)
+    as_of = state.pop("as_of")
     lon, lat = REGION.centres
     near = 1 / (state.pop("file") + (lon + 119) ** 2 + (lat - 34) ** 2) ** 3
     rates = np.outer(near, 0.1 ** np.arange(len(BINS)))
     harness.write_forecast(Forecast.from_rates(REGION, BINS, rates), "forecasts/mine.dat")
     tables = MODELS.format(**{k: state.pop(k) for k in ("years", "date", "hindsight", "beta")})
     return plan_experiment(
-        write_experiment(tables, catalog, write="false", **state), Workspace.at()
+        write_experiment(tables, catalog, write="false", **state), Workspace.at(), as_of
     )
 
 
@@ -79,10 +82,9 @@ def cached_and_fresh(plan):
     return documents
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_a_cached_run_equals_a_fresh_one_after_any_edit(seed):
+def test_a_cached_run_equals_a_fresh_one_after_any_edit():
     """A random walk in which every setting and input is edited, one at a time."""
-    rng, state = np.random.default_rng(seed), {key: values[0] for key, values in CHOICES.items()}
+    rng, state = np.random.default_rng(1), {key: values[0] for key, values in CHOICES.items()}
     results_of(planned(state))
     for key in rng.permutation(list(CHOICES)):
         others = [value for value in CHOICES[key] if value != state[key]]

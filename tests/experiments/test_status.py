@@ -124,6 +124,8 @@ def test_a_stated_end_or_a_download_is_believed_over_the_events():
     stated = replace(events, stated=replace(events.stated, end=end))
     assert Present.of(events, windows, now).status(windows[0]) == "pending"
     assert Present.of(events, windows, now, downloaded_until=end).known_until == end
+    early = Present.of(events, windows, now, downloaded_until=parse_time("2000"))
+    assert early == Present.of(events, windows, now)
     assert Present.of(stated, windows, now, downloaded_until=now).known_until == end
 
 
@@ -180,6 +182,17 @@ def test_score_does_not_judge_what_is_to_come_or_not_covered(period):
     results = scored(clustered_catalog(), *period, forecast=[EVEN, EVEN.scaled(2)])
     assert [score["verdict"] for score in results["scores"]] == ["pending"] * 2
     assert (statuses(results), results["ranking"]) == (["pending"], [])
+
+
+def test_score_prints_and_draws_a_pending_period_and_exports_nothing_of_it(cli):
+    write_experiment()
+    harness.write_forecast(EVEN, "even.dat")
+    period = "--start", "2090", "--end", "2091", "--report", "page"
+    done = cli("score", "even.dat", "--catalog", "catalogs/events.csv", *period)
+    assert (done.status, done.out.count("pending  the window has not begun")) == (0, 7)
+    assert "Nothing is judged yet" in Path("page/index.html").read_text()
+    with pytest.raises(harness.InputError, match="pending"):
+        harness.export_to_pycsep("page", "exported")
 
 
 def test_a_simulated_catalog_of_the_future_is_scored_but_one_wrong_date_changes_nothing():

@@ -3,26 +3,30 @@
 import csv
 import hashlib
 import io
-from dataclasses import dataclass, field
+import os
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from harness.catalogs.catalog import Catalog
+from harness.completeness.coverage import Stated
 from harness.errors import InputError
 from harness.files import read_bytes, spreadsheet_safe, write_text
 
 _PLAIN = ("time", "longitude", "latitude", "magnitude", "depth_km", "event_id")
 _OF_THE_SOURCE = ("moment_nm", "mrr", "mtt", "mpp", "mrt", "mrp", "mtp")
+_NAMES: dict[str, str] = {}
+"""Of the parts met so far, by a hash of their arrays, which is quicker than making their text."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Histories:
     """Each part is a gzipped CSV file, named by the SHA-256 of its text."""
 
     folder: Path
-    _saved: dict[tuple[str, bytes], str] = field(default_factory=dict)
 
     def path(self, part: str) -> Path:
         return self.folder / f"{part}.csv.gz"
@@ -32,13 +36,14 @@ class Histories:
         return [self._save(events.take(slice(*cut))) for cut in pairwise(_cuts(events))]
 
     def _save(self, part: Catalog) -> str:
-        key = part.fingerprint, hashlib.sha256(part.event_id.tobytes()).digest()
-        if key not in self._saved:
+        name = _NAMES.get(key := _key(part))
+        if name is None or not self.path(name).is_file():
             text = _text(part)
-            self._saved[key] = name = hashlib.sha256(text.encode()).hexdigest()
+            _NAMES[key] = name = hashlib.sha256(text.encode()).hexdigest()
             if not self.path(name).is_file():
                 write_text(self.path(name), text)
-        return self._saved[key]
+                flush(self.path(name))
+        return name
 
     def found(self, part: str) -> str | None:
         """The hash of a part as it is now; None if it cannot be read."""
@@ -58,13 +63,26 @@ class Histories:
         _, *rows = csv.reader(io.StringIO(content.decode(), newline=""))
         time, *place, ids = (columns := list(zip(*rows, strict=True)))[: len(_PLAIN)]
         source = _numbers(columns[len(_PLAIN) :])
-        return Catalog.from_arrays(
+        events = Catalog.from_arrays(
             np.array([text.removesuffix("Z") for text in time], "datetime64[us]"),
             *_numbers(place),
             event_id=ids,
             moment_nm=source[0] if len(source) else np.nan,
             tensor_nm=source[1:].T if len(source) else np.nan,
         )
+        _NAMES[_key(events)] = part
+        return events
+
+
+def flush(path: Path) -> None:
+    """After a power cut, no seal may point at a file that never reached the disk."""
+    with suppress(OSError), path.open("rb+") as stream:  # not every file system can
+        os.fsync(stream.fileno())
+
+
+def _key(part: Catalog) -> str:
+    ids = "\n".join(part.event_id.tolist())
+    return replace(part, stated=Stated()).fingerprint + hashlib.sha256(ids.encode()).hexdigest()
 
 
 def _numbers(columns: list[tuple[str, ...]]) -> np.ndarray:

@@ -138,16 +138,23 @@ def _fitted(plan: Plan, named: NamedModel, request: Request) -> Updater:
         [named.identity, bins_fingerprint(plan.domain), request.region.name, request.window],
         [events_identity(request.history), request.history_start, request.magnitude_constant],
     ]
-    if entry := cache.load(key):
-        with suppress(OSError):
-            cache.path(key).touch()
-        return pickle.loads(entry[1]["fit"].tobytes())
+    with suppress(LookupError):
+        return pickle.loads(_kept_fit(cache, json.dumps(key, default=str)))
     updater = model.start(request)
     # The cache only saves time, so nothing that goes wrong with it is a reason to stop.
     with suppress(InputError, OSError, pickle.PicklingError, AttributeError, TypeError):
         cache.store(key, ({}, {"fit": np.frombuffer(pickle.dumps(updater), np.uint8)}))
         cache.trim([key], spare=_FITS_KEPT)
     return updater
+
+
+@lru_cache(maxsize=1)
+def _kept_fit(cache: TaskCache, key: str) -> bytes:
+    if (entry := cache.load(json.loads(key))) is None:
+        raise LookupError(key)
+    with suppress(OSError):
+        cache.path(json.loads(key)).touch()  # those least lately used are dropped
+    return entry[1]["fit"].tobytes()
 
 
 def _seal(plan: Plan, archive: Archive, order: _Order, forecast: Forecast) -> None:

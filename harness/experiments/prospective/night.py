@@ -25,12 +25,13 @@ from harness.experiments.prospective.seals import Archive, Slot, Stored
 from harness.experiments.runner import run_plan
 from harness.experiments.task import Failure, Task, failure_of
 from harness.files import read_json
-from harness.times import format_time
+from harness.times import DAY, format_time, short_date
 from harness.wording import counted
 from harness.workspace.execution import Executor
 from harness.workspace.staging import Stage
 
 _Due = Mapping[Task, Sequence[Slot]]
+_STALE = 7 * DAY
 
 
 def run_night(plan: Plan, executor: Executor | None, stage: Stage) -> Results:
@@ -148,6 +149,11 @@ def _warnings(
         warnings.append(
             f"{_share(replays, len(seals))} sealed with --as-of, in a replay. Such a seal does not "
             "show that its forecast came before the earthquakes."
+        )
+    if stale := [s for s in seals if min(s.issued, s.start) - s.history.until > _STALE]:
+        warnings.append(
+            f"{_share(len(stale), len(seals))} made from a catalog that was over a week out of "
+            f"date. For the last, it ended on {short_date(stale[-1].history.until)}."
         )
     for named in plan.models:
         own, settings = [seal for seal in seals if seal.model == named.name], settings_of(named)

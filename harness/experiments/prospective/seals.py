@@ -1,9 +1,7 @@
 """Seals: the stored record of when a forecast was made, what it says and what it saw."""
 
-import os
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Annotated, Any
@@ -13,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from harness.errors import InputError, RunError, unknown_format
 from harness.evaluation.records import SealRecord
 from harness.evaluation.trial import period_of
-from harness.experiments.prospective.histories import Histories
+from harness.experiments.prospective.histories import Histories, flush
 from harness.files import json_text, read_json, read_text, sha256_of, write_text
 from harness.times import Window, format_time
 from harness.workspace.settings import Instant
@@ -155,10 +153,9 @@ class Archive:
         """Seal a forecast whose file and history are in place. Unsealed, they count for nothing."""
         assert slot not in self
         path = self.folder / slot.name()
-        for written in (path.with_name(seal.file), *map(self.histories.path, seal.history.parts)):
-            _flush(written)
+        flush(path.with_name(seal.file))
         write_text(path, json_text(seal.model_dump(mode="json")))
-        _flush(path)
+        flush(path)
         self.listed[slot.name()] = sha256_of(path)
         self.write_index()
 
@@ -236,9 +233,3 @@ def _broken(name: str, found: str | None) -> str:
         "again. Restore it; `harness verify` lists all that differ. To start afresh, rename the "
         "experiment."
     )
-
-
-def _flush(path: Path) -> None:
-    """After a power cut, no seal may point at a file that never reached the disk."""
-    with suppress(OSError), path.open("rb+") as stream:  # a user may have made it read-only
-        os.fsync(stream.fileno())

@@ -67,8 +67,14 @@ def test_the_next_window_is_issued_and_one_that_was_missed_is_late():
     assert [late for *_, late in sealed(results)] == [False, True, False]
     assert [forecast["late"] for forecast in results["forecasts"]] == [False, True, False]
     assert says(results, "1 of 3 forecasts was issued late")
+    assert not says(results, "out of date")
     late = json.loads((FOLDER / "uniform/2016-01-01_2017-01-01.seal.json").read_text())
     assert (late["format"], late["history"]["until"]) == (1, "2016-01-01T00:00:00Z")
+
+
+def test_a_forecast_from_a_stale_catalog_says_so():
+    write(catalog=EVENTS.select(end="2012"))
+    assert says(night("2014-12-31"), "out of date. For the last, it ended on 2011")
 
 
 def test_a_lead_time_holds_the_next_window_back():
