@@ -93,6 +93,7 @@ def test_aftershocks_of_an_earthquake_before_the_window_are_one_sequence():
 def test_the_verdict_and_the_years_needed_follow_from_the_interval(west, east, verdict):
     pool = pool_of(scattered(west, east), {"flat": forecast_of(40), "west": forecast_of(40, WEST)})
     gain = with_aftershock_interval(pool.compare("west", "flat", ["T"])[0], pool, "west")
+    assert pool.compare("west", "flat", ["T"], MONTH)[0]["statistic"] == gain["statistic"]
     second = gain["bootstrap"]
     assert (second["verdict"], second["p"] < 0.05) == (verdict, verdict != "undecided")
     error = (second["upper"] - second["lower"]) / 2 / norm.ppf(0.975)
