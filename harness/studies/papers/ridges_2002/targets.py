@@ -163,7 +163,7 @@ def _with_thickness_cause(row: Row, ridges: Analysis) -> Row:
     theirs = _RIDGE_MOMENT_NM / (unit @ np.exp(-ridges.selection.steps.speed_mm_a / 15))
     return row.because(
         "d0 goes with the total moment and against the speed scale",
-        row.is_closed_by(theirs),
+        row.is_closed_by(float(theirs)),
         f"our moment is {ridges.budget.observed_nm.sum() / _RIDGE_MOMENT_NM - 1:+.0%} from the "
         f"paper's, and with its moment and speed scale our steps give {theirs:.0f} m",
     )
