@@ -117,17 +117,24 @@ def _arrows(axes: Axes, places: Floats, vectors: Floats, colour: str, share: flo
     axes.quiverkey(arrows, 0.13, 0.03, key, f"{key:g} mm/a", fontproperties={"size": 9})
 
 
-def rates_against(name: str, theirs: Any, ours: Any, label: str) -> Picture:
+def rates_against(name: str, theirs: Any, ours: Any, label: str, errors: Any = None) -> Picture:
     description = f"Inverted slip rates against: {label}. Slower ones are drawn at 0.1 mm/a"
-    return picture(draw_rates_against(theirs, ours, label), name, description)
+    if errors is not None:
+        description += ". Bars reach one standard error"
+    return picture(draw_rates_against(theirs, ours, label, errors=errors), name, description)
 
 
-def draw_rates_against(theirs: Any, ours: Any, label: str, ax: Axes | None = None) -> Axes:
-    """Our slip rates, segment by segment, against others."""
+def draw_rates_against(
+    theirs: Any, ours: Any, label: str, ax: Axes | None = None, errors: Any = None
+) -> Axes:
+    """Our slip rates, segment by segment, against others; perhaps with our standard errors."""
     axes = ax or new_axes(5, 4.4)
     x, y = (np.maximum(rates, _SLOWEST_SHOWN_MM_A) for rates in (theirs, ours))
     ends = 0.8 * _SLOWEST_SHOWN_MM_A, 1.5 * max(x.max(), y.max(), 1)
     axes.loglog(ends, ends, color=MUTED, linewidth=0.8)
+    if errors is not None:
+        low, high = (np.maximum(np.add(ours, k * np.array(errors)), ends[0]) for k in (-1, 1))
+        axes.vlines(*np.unique([x, low, high], axis=1), color="#b9d5e6", lw=0.5, zorder=0.9)
     axes.scatter(x, y, s=9, color="#0072b2", alpha=0.45, linewidths=0)
     axes.set(xlim=ends, ylim=ends, xlabel=f"{label}, mm/a", ylabel="Inverted, mm/a")
     axes.set_title("Slip rates")

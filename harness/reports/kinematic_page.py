@@ -12,6 +12,7 @@ from harness.reports.tables import flat_settings
 
 MISFIT_HEADER = ["Data", "RMS misfit, standard deviations", "In its own unit"]
 STABLE_HEADER = ["Stable interior of", "Stations", "East, mm/a", "North, mm/a"]
+SLIP_HEADER = ["Fault", "Inverted, mm/a", "Geologic, mm/a"]
 _MISFITS = (
     ("GPS velocities", "gps", "gps_mm_a", "{:.2f} mm/a"),
     ("Geologic slip rates", "slip_rates", "slip_rates_mm_a", "{:.2f} mm/a"),
@@ -33,6 +34,22 @@ def stable_rows(summary: dict[str, Any]) -> list[list[str]]:
     return [
         [row["plate"], str(row["stations"]), f"{row['east_mm_a']:.1f}", f"{row['north_mm_a']:.1f}"]
         for row in summary["stable_plates"]
+    ]
+
+
+def slip_rows(summary: dict[str, Any]) -> list[list[str]]:
+    """Each fault's mean rates with their standard errors, the fastest first."""
+
+    def rate(value: float, error: float | None) -> str:
+        return f"{value:.2f}" + ("" if error is None else f" ± {error:.2f}")
+
+    return [
+        [
+            row["name"],
+            rate(row["slip_rate_mm_a"], row.get("standard_error_mm_a")),
+            rate(row["geologic_mm_a"], row["geologic_sigma_mm_a"]),
+        ]
+        for row in summary["slip_rates"]
     ]
 
 
@@ -62,7 +79,9 @@ def write_inversion_page(outcome: Outcome, folder: Path) -> Path:
         pictures = list(KinematicMaps(outcome.tables).all())
         if faults["name"]:
             rates = faults["geologic_mm_a"], faults["slip_rate_mm_a"]
-            pictures.append(rates_against("geologic", *rates, "Geologic"))
+            pictures.append(
+                rates_against("geologic", *rates, "Geologic", faults.get("standard_error_mm_a"))
+            )
         if summary["cross_validation"]:
             pictures.append(validation_figure(summary["cross_validation"]))
     for name in ("slip", "residuals", "geologic", "cross-validation"):  # an earlier run's
@@ -75,6 +94,7 @@ def write_inversion_page(outcome: Outcome, folder: Path) -> Path:
         account=account(summary),
         misfits=(MISFIT_HEADER, misfit_rows(summary)),
         stable=(STABLE_HEADER, stable_rows(summary)),
+        slip=(SLIP_HEADER, slip_rows(summary)),
         pictures=pictures,
         settings=flat_settings(summary["provenance"]["settings"]),
     )

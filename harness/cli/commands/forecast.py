@@ -89,4 +89,9 @@ def forecast(
             f"and above, {made.depth_km[0]:g} to {made.depth_km[1]:g} km deep, in {cells:,} cells "
             f"by {bins} magnitude bins."
         )
+        if span := made.details.get("total_range"):
+            print(
+                "The inversion's errors put that expectation between {lower:.4g} and {upper:.4g} "
+                "({level:.0%}). SHIFT's calibration and chance add to this.".format(**span)
+            )
     output.print_warnings(made.warnings)

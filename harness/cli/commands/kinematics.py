@@ -6,6 +6,8 @@ from typer import Argument, Option
 
 from harness.cli import options, output
 
+_FAULTS_SHOWN = 5
+
 
 def kinematics(
     model: Annotated[
@@ -28,6 +30,11 @@ def kinematics(
     else:
         print(*page.account(summary), sep="\n", end="\n\n")
         output.print_table(page.MISFIT_HEADER, page.misfit_rows(summary))
+        if rates := page.slip_rows(summary):
+            print()
+            output.print_table(page.SLIP_HEADER, rates[:_FAULTS_SHOWN])
+            if len(rates) > _FAULTS_SHOWN:
+                print(f"The page has these and {len(rates) - _FAULTS_SHOWN:,} slower faults.")
         if stable := page.stable_rows(summary):
             print()
             output.print_table(page.STABLE_HEADER, stable)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from harness.arrays import Floats
 from harness.datasets.store import cache_root
 from harness.definitions.inversions.assembly import Inversion
 from harness.files import json_ready, json_text, sha256_of, write_text
@@ -19,11 +20,13 @@ from harness.tectonics.kinematics.cross_validation import Trial, cross_validate
 from harness.tectonics.kinematics.frames import check_against_plates
 from harness.tectonics.kinematics.inversion import Solution, Weights
 from harness.tectonics.kinematics.misfits import mean_slip_rates, misfits, rms
-from harness.tectonics.kinematics.tables import Table, csv_text, solution_tables
+from harness.tectonics.kinematics.tables import Table, csv_text, fault_records, solution_tables
+from harness.tectonics.kinematics.uncertainty import MOST_SLIP_UNKNOWNS, Uncertainty
 from harness.workspace.cache import TaskCache
 from harness.workspace.provenance import provenance, versions
 
 INVERSION_FORMAT = 1
+_SPARE_ENTRIES = 10  # California's takes 30 MB
 _OUTLIER_SIGMAS = 15
 _POOR_FIT = 5
 _NAMES_SHOWN = 8
@@ -57,6 +60,8 @@ class _InversionCache(TaskCache):
 class Outcome:
     summary: dict[str, Any]
     tables: dict[str, Table]
+    draws: dict[str, Floats]
+    """Joint errors of the faults and the strain: see `Uncertainty.draws`. Empty if too large."""
 
     def save(self, folder: Path) -> dict[str, Path]:
         """Write the summary, and each table that has rows. Returns the files by name."""
@@ -79,17 +84,19 @@ def run_inversion(inversion: Inversion, choose_weights: bool = False) -> Outcome
     cutde = [each.version for each in distributions(name="cutde")]
     key = [inversion.name, settings, [vars(file) for file in inputs], choose_weights, cutde]
     if entry := cache.load(key):
-        return Outcome(**entry[0])
-    summary, tables = _solved(inversion, choose_weights)
+        return Outcome(**entry[0], draws=entry[1])
+    summary, tables, draws = _solved(inversion, choose_weights)
     summary["provenance"] = provenance(settings, inputs, inversion.settings.cross_validation.seed)
     summary["provenance"]["versions"]["cutde"] = next(iter(cutde), None)
-    outcome = Outcome(json_ready(summary), tables)
-    cache.store(key, (vars(outcome), {}))
-    cache.trim([key])
+    outcome = Outcome(json_ready(summary), tables, draws)
+    cache.store(key, ({"summary": outcome.summary, "tables": tables}, draws))
+    cache.trim([key], _SPARE_ENTRIES)
     return outcome
 
 
-def _solved(inversion: Inversion, choose_weights: bool) -> tuple[dict[str, Any], dict[str, Table]]:
+def _solved(
+    inversion: Inversion, choose_weights: bool
+) -> tuple[dict[str, Any], dict[str, Table], dict[str, Floats]]:
     settings, assembled = inversion.settings, inversion.assembled
     problem, weights = assembled.problem, Weights(**settings.weights.model_dump())
     unit_is_stated = bool(settings.gps and settings.gps.unit)
@@ -104,6 +111,14 @@ def _solved(inversion: Inversion, choose_weights: bool) -> tuple[dict[str, Any],
     solution = problem.solve(weights)
     warnings += [*_poor_fits(solution), *_held_by_geology(solution, settings.faults.part_km)]
     network, stress = problem.network, problem.stress
+    uncertainty = Uncertainty(solution) if network.unknowns <= MOST_SLIP_UNKNOWNS else None
+    if uncertainty:
+        announce("Finding the standard errors")
+    else:
+        warnings.append(
+            f"The faults have {network.unknowns // 2:,} parts, and standard errors are found for "
+            f"{MOST_SLIP_UNKNOWNS // 2:,} at most. Raise part_km under [faults] to get them."
+        )
     inside = [each for each, kept in zip(network.faults, network.in_domain, strict=True) if kept]
     summary = {
         "format": INVERSION_FORMAT,
@@ -124,11 +139,13 @@ def _solved(inversion: Inversion, choose_weights: bool) -> tuple[dict[str, Any],
         "floor_mm_a": settings.gps.floor_mm_a if settings.gps else None,
         "iterations": solution.iterations,
         "misfits": misfits(solution),
+        "slip_rates": fault_records(solution, uncertainty),
         "stable_plates": assembled.stable_plates,
         "cross_validation": [vars(trial) for trial in trials],
         "warnings": warnings,
     }
-    return summary, solution_tables(solution)
+    draws = uncertainty.draws(settings.cross_validation.seed) if uncertainty else {}
+    return summary, solution_tables(solution, uncertainty), draws
 
 
 def _at_an_end(best: Trial, trials: list[Trial]) -> Iterator[str]:

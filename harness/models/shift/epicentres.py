@@ -1,4 +1,7 @@
-"""Sharing a fault's earthquakes among cells, in either of SHIFT's two ways."""
+"""Sharing a fault's earthquakes among cells, in either of SHIFT's two ways.
+
+Both return the rate of each segment that falls in the region.
+"""
 
 import numpy as np
 
@@ -26,24 +29,26 @@ def add_bands(
     right_km: Floats,
     rates: Floats,
     out: Floats,
-) -> None:
+) -> Floats:
     """Add each segment's rate, shared evenly over a band beside it."""
     start, end = segments.start, segments.end
     across = normalised(np.cross(end, start)) / EARTH_RADIUS_KM
     left = -across * left_km[:, None]
     right = across * np.maximum(right_km, _NARROWEST_BAND_KM)[:, None]
     corners = np.stack([start + left, end + left, end + right, start + right], axis=1)
-    add_polygons(region, normalised(corners), rates, out)
+    return add_polygons(region, normalised(corners), rates, out)
 
 
-def add_lanes(region: Region, segments: Segments, rates: Floats, out: Floats) -> None:
+def add_lanes(region: Region, segments: Segments, rates: Floats, out: Floats) -> Floats:
     """Add each segment's rate, shared by the density of epicentres about its class of boundary."""
-    meridians = meridians_of(region)
+    meridians, landed = meridians_of(region), np.zeros(len(rates))
     for row in np.flatnonzero(rates):
         profile = PROFILES[segments.boundary_class[row].split()[0]]
         lane = Lane(segments.start[row], segments.end[row], segments.direction[row], profile)
         cells, shares = _lane_shares(region, meridians, lane)
         np.add.at(out, cells, rates[row] * shares)
+        landed[row] = rates[row] * shares.sum()
+    return landed
 
 
 def _lane_shares(region: Region, meridians: Floats, lane: Lane) -> tuple[Ints, Floats]:

@@ -56,7 +56,7 @@ _LEAST_COVERED = 0.5  # of the region, by a model that is not worldwide
 
 _Term = tuple[str, str]
 """Source and class."""
-_Painter = Callable[[Floats], None]
+_Painter = Callable[[Floats], object]
 """Adds events a year to each cell: above the class's threshold, at all depths to 70 km."""
 _Layers = Iterator[tuple[_Term, _Painter]]
 
@@ -148,13 +148,17 @@ class Shift:
             return
         for name, segments in fault_segments(self.faults, self.calibration).by_class():
             rates = segments.events_a_year(self.calibration)
-            if name == "SUB" or self.epicentres == "density":
-                yield ("faults", name), partial(add_lanes, region, segments, rates)
-            else:
-                widths = self._band_widths_km(name, segments)
-                yield ("faults", name), partial(add_bands, region, segments, *widths, rates)
+            yield ("faults", name), self.fault_painter(region, name, segments, rates)
             if self.off_fault_share and name != "SUB":
                 yield ("off-fault", name), partial(self._add_halo, region, segments, rates.sum())
+
+    def fault_painter(
+        self, region: Region, name: str, segments: Segments, rates: Floats
+    ) -> Callable[[Floats], Floats]:
+        """What adds the rates of faults of one class to cells, and returns how much of each."""
+        if name == "SUB" or self.epicentres == "density":
+            return partial(add_lanes, region, segments, rates)
+        return partial(add_bands, region, segments, *self._band_widths_km(name, segments), rates)
 
     def _band_widths_km(self, name: str, segments: Segments) -> tuple[Floats, Floats]:
         """To the left and the right. Which way a strike-slip fault dips is seldom known."""
@@ -192,10 +196,10 @@ class Shift:
                 self.calibration, self.strain_equation, self.strain_factors
             )
             for name, rates in events.items():
-                yield ("continuum", name), partial(_add_elements, region, strain.elements, rates)
+                yield ("continuum", name), partial(add_elements, region, strain.elements, rates)
         for moment in self.off_fault_moment:
             for name, rates in moment.events_a_year(self.calibration).items():
-                yield ("off-fault", name), partial(_add_elements, region, moment.elements, rates)
+                yield ("off-fault", name), partial(add_elements, region, moment.elements, rates)
 
     def _cautions(self, request: Request, terms: list[_Term], spatial: Floats) -> Iterator[str]:
         sources = {source for source, _ in terms}
@@ -220,8 +224,7 @@ class Shift:
             )
 
 
-def _add_elements(region: Region, elements: Elements, rates: Floats, out: Floats) -> None:
+def add_elements(region: Region, elements: Elements, rates: Floats, out: Floats) -> Floats:
     if isinstance(elements, Boxes):
-        add_boxes(region, elements, rates, out)
-    else:
-        add_polygons(region, elements.corners, rates, out)
+        return add_boxes(region, elements, rates, out)
+    return add_polygons(region, elements.corners, rates, out)

@@ -2,7 +2,7 @@
 
 A shape is cut into north-south strips that cross no cell's edge, and each strip is shared among
 its column's cells by area. Shares are of the whole shape, so its total is kept on any grid, and
-what lies outside the region is lost.
+what lies outside the region is lost. Each call returns the rate of each shape that was not.
 """
 
 import math
@@ -27,14 +27,16 @@ def meridians_of(region: Region) -> Floats:
     return (region.lon_edges + 360 * np.arange(-2, 3)[:, None]).ravel()
 
 
-def add_boxes(region: Region, boxes: Boxes, rates: Floats, out: Floats) -> None:
+def add_boxes(region: Region, boxes: Boxes, rates: Floats, out: Floats) -> Floats:
     """Add each box's rate to the cells that it overlaps."""
     west = wrap_longitude(boxes.west)
     sides = np.radians([west, west + boxes.east - boxes.west, boxes.south, boxes.north]).T
-    _add_boxes(_lattice(region), np.ascontiguousarray(sides), np.array(rates, dtype=float), out)
+    return _add_boxes(
+        _lattice(region), np.ascontiguousarray(sides), np.array(rates, dtype=float), out
+    )
 
 
-def add_polygons(region: Region, corners: Floats, rates: Floats, out: Floats) -> None:
+def add_polygons(region: Region, corners: Floats, rates: Floats, out: Floats) -> Floats:
     """Add the rate of each convex polygon of unit vectors, `corners[polygon, corner]`."""
     middle = corners.sum(axis=1, keepdims=True)
     normals = np.cross(corners, np.roll(corners, -1, axis=1) - corners)
@@ -47,7 +49,9 @@ def add_polygons(region: Region, corners: Floats, rates: Floats, out: Floats) ->
     rows = np.ptp(lat, axis=1) / np.radians(np.median(np.diff(region.lat_edges)))
     strips = (_FEWEST_STRIPS + _STRIPS_A_ROW * rows) * np.where(polar, 8, 1)
     breaks = np.column_stack([ends[:, 0], lon, ends[:, 1]])
-    _add_polygons(_lattice(region), normals, breaks, strips, np.array(rates, dtype=float), out)
+    return _add_polygons(
+        _lattice(region), normals, breaks, strips, np.array(rates, dtype=float), out
+    )
 
 
 def _lattice(region: Region) -> _Lattice:
@@ -58,8 +62,9 @@ def _lattice(region: Region) -> _Lattice:
 
 
 @kernel
-def _add_boxes(lattice: _Lattice, sides: Floats, rates: Floats, out: Floats) -> None:
+def _add_boxes(lattice: _Lattice, sides: Floats, rates: Floats, out: Floats) -> Floats:
     meridians, columns, sines, slots = lattice
+    landed = np.zeros(len(rates))
     for box in np.flatnonzero(rates):
         west, east = sides[box, 0], sides[box, 1]
         low, high = math.sin(sides[box, 2]), math.sin(sides[box, 3])
@@ -68,15 +73,19 @@ def _add_boxes(lattice: _Lattice, sides: Floats, rates: Floats, out: Floats) -> 
         while at + 1 < len(meridians) and meridians[at] < east:
             width = min(east, meridians[at + 1]) - max(west, meridians[at])
             if width > 1e-12:
-                _add_strip(sines, slots, columns[at], low, high, density * width, out)
+                landed[box] += _add_strip(
+                    sines, slots, columns[at], low, high, density * width, out
+                )
             at += 1
+    return landed
 
 
 @kernel
 def _add_polygons(
     lattice: _Lattice, normals: Floats, breaks: Floats, counts: Floats, rates: Floats, out: Floats
-) -> None:
+) -> Floats:
     meridians, columns, sines, slots = lattice
+    landed = np.zeros(len(rates))
     for shape in np.flatnonzero(rates):
         own = breaks[shape]
         crossed = meridians[np.searchsorted(meridians, own[0]) :]
@@ -95,9 +104,10 @@ def _add_polygons(
                     low, high = _extent(normals[shape], lon)
                     if high > low and adding:
                         weight = rates[shape] * span / strips / area
-                        _add_strip(sines, slots, column, low, high, weight, out)
+                        landed[shape] += _add_strip(sines, slots, column, low, high, weight, out)
                     elif high > low:
                         area += (high - low) * span / strips
+    return landed
 
 
 @kernel
@@ -117,13 +127,16 @@ def _extent(normals: Floats, lon: float) -> tuple[float, float]:
 @kernel
 def _add_strip(
     sines: Floats, slots: Ints, column: int, low: float, high: float, weight: float, out: Floats
-) -> None:
-    rows = len(sines) - 1
+) -> float:
+    rows, landed = len(sines) - 1, 0.0
     row = max(int(np.searchsorted(sines, low)) - 1, 0)
     while column >= 0 and row < rows and sines[row] < high:
         cell = slot = column * rows + row
         if len(slots):
             cell = min(int(np.searchsorted(slots, slot)), len(slots) - 1)
         if not len(slots) or slots[cell] == slot:
-            out[cell] += weight * max(min(high, sines[row + 1]) - max(low, sines[row]), 0.0)
+            rate = weight * max(min(high, sines[row + 1]) - max(low, sines[row]), 0.0)
+            out[cell] += rate
+            landed += rate
         row += 1
+    return landed

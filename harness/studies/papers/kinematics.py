@@ -236,13 +236,18 @@ def _counts(models: dict[str, Shift]) -> tuple[list[Row], list[Table]]:
         observed = len(targets_of(ours, events, setting.start, setting.end).cells)
         rows.append(_count_row(setting.name, published, ours.total, theirs.total, observed))
         numbers = str(published), f"{ours.total:.1f}", f"{theirs.total:.1f}", str(observed)
-        totals.append([setting.name, *numbers])
+        span = "{lower:.1f} to {upper:.1f}".format(**ours.details["total_range"])
+        totals.append([setting.name, *numbers, span])
         for name, forecast in zip(models, (ours, theirs), strict=True):
             source = np.array([term.partition(":")[0] for term in forecast.terms])
             parts = (f"{forecast.by_term[source == each].sum():.1f}" for each in _SOURCES)
             sources.append([setting.name, name, *parts])
     return rows, [
-        Table("Retrospective counts", ["Comparison", "Paper", *models, "Observed"], totals),
+        Table(
+            "Retrospective counts",
+            ["Comparison", "Paper", *models, "Observed", "shift-inverted, 95% range"],
+            totals,
+        ),
         Table("Forecast events by source", ["Comparison", "Model", *_SOURCES], sources),
     ]
 

@@ -97,12 +97,14 @@ class StrainField:
         factors: Mapping[Regime, float] | None = None,
     ) -> dict[str, Floats]:
         """By class: each element's events above the threshold, times its regime's factor."""
-        mean, radius = (self.exx + self.eyy) / 2, np.hypot((self.exx - self.eyy) / 2, self.exy)
+        principal = principal_rates(self.exx, self.eyy, self.exy)
         area_m2 = self.elements.area_km2 * 1e6
         events: dict[str, Floats] = {}
         for regime in get_args(Regime):
+            if not np.any(self.regime == regime):
+                continue
             weight = area_m2 * (self.regime == regime) * (factors or {}).get(regime, 1.0)
-            for name, low, high in _parts(regime, mean - radius, mean + radius):
+            for name, low, high in _parts(regime, *principal):
                 analogue = calibration[name]
                 stiffness = analogue.coupled_thickness_km * analogue.rigidity_gpa * 1e12
                 moment = weight * stiffness * seismic_strain_rate(low, high, equation)
@@ -112,6 +114,12 @@ class StrainField:
         return events
 
 
+def principal_rates(exx: Floats, eyy: Floats, exy: Floats) -> tuple[Floats, Floats]:
+    """The lesser and the greater horizontal one."""
+    mean, radius = (exx + eyy) / 2, np.hypot((exx - eyy) / 2, exy)
+    return mean - radius, mean + radius
+
+
 def seismic_strain_rate(low: Floats, high: Floats, equation: Equation = "7b") -> Floats:
     """The bracket of equation 7, from the two horizontal principal rates.
 
@@ -119,12 +127,12 @@ def seismic_strain_rate(low: Floats, high: Floats, equation: Equation = "7b") ->
     >>> [seismic_strain_rate(low, high, form).tolist() for form in ("7b", "7a")]
     [[2.0, 6.0], [2.0, 9.0]]
     """
-    first, second, third = np.sort([low, high, -(low + high)], axis=0)
-    greatest: Floats = np.maximum(third, -first)
+    greatest: Floats = np.maximum(np.maximum(high, -low), np.abs(low + high))
     if equation == "7b":
         return 2 * greatest
     # The three rates sum to zero, so 7a's second pair of faults brings the bracket to this.
-    return np.where(np.abs(second) > 1e-9 * greatest, 3.0, 2.0) * greatest
+    least = np.minimum(np.minimum(np.abs(low), np.abs(high)), np.abs(low + high))
+    return np.where(least > 1e-9 * greatest, 3.0, 2.0) * greatest
 
 
 def _parts(regime: Regime, low: Floats, high: Floats) -> Iterator[tuple[str, Floats, Floats]]:

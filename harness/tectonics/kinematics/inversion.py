@@ -119,6 +119,13 @@ class Problem:
         tolerance: float = TOLERANCE,
     ) -> "Solution":
         """The best model for the stations `used`, all by default."""
+        system, known = self.system(weights, used)
+        free = np.isnan(known)
+        first = np.where(free, 0 if start is None else start, known)
+        return Solution(self, weights, *system.solve(first, free, tolerance))
+
+    def system(self, weights: Weights, used: Bools | None = None) -> tuple[System, Floats]:
+        """The rows of GPS, geology and the continuum; and the held unknowns, NaN for the rest."""
         used = np.ones(len(self.stations), dtype=bool) if used is None else used
         long_term, added = self.at_stations
         scale = (used[:, None] / self.stations.sigma_mm_a).ravel()
@@ -137,11 +144,16 @@ class Problem:
         known = np.append(self.edge_mm_a, np.full(self.unknowns - self.edge_mm_a.size, np.nan))
         if not used.any():
             self._fix_rotation(known)
-        free = np.isnan(known)
-        values, iterations = system.solve(
-            np.where(free, 0 if start is None else start, known), free, tolerance
-        )
-        return Solution(self, weights, values, iterations)
+        return system, known
+
+    def geologic_errors(self, weights: Weights) -> Matrix:
+        """[row, error]: how the rows of rates and rakes move with one standard error of a fault."""
+        network = self.network
+        names, fault = np.unique([each.fault.name for each in network.faults], return_inverse=True)
+        share = np.sqrt(network.length_km / weights.length_km)
+        places = np.arange(2 * len(network)), np.append(2 * fault, 2 * fault + 1)
+        sizes = np.append(share, share * ~network.is_strike_slip)
+        return Matrix((sizes, places), (2 * len(network), 2 * len(names)))
 
     def _fix_rotation(self, known: Floats) -> None:
         """With no station, put at rest just enough to leave one answer."""
@@ -165,12 +177,11 @@ class Problem:
         along, across = (identity[self.edge_mm_a.size + 2 * network.part + k] for k in (0, 1))
         share = np.sqrt(network.length_km / weights.length_km)
         rate, sigma = network.geologic_mm_a, network.sigma_mm_a
-        strike_slip = np.array([each.fault.is_strike_slip for each in network.faults], dtype=bool)
         oblique = np.maximum(_OBLIQUITY * rate, LEAST_SIGMA_MM_A)
         firm = np.maximum(share / (_FIRM * sigma), np.sqrt(network.length_km) / _LOOSEST_HOLD_MM_A)
         return [
             _Rows(along, share / sigma, rate),
-            _Rows(across, np.where(strike_slip, firm, share / oblique)),
+            _Rows(across, np.where(network.is_strike_slip, firm, share / oblique)),
             _Rows(-along, firm, one_sided=True),
         ]
 
@@ -221,7 +232,7 @@ class Solution:
         along, across = self.slip_unknowns.T
         along = np.maximum(along, 0)  # a fault held at zero is a hair below it
         faults = [each.fault for each in self.problem.network.faults]
-        across = across * [not fault.is_strike_slip for fault in faults]
+        across = across * ~self.problem.network.is_strike_slip
         rake = np.array([fault.rake for fault in faults]) + np.degrees(np.arctan2(across, along))
         rake = (rake + 90) % 360 - 90
         rake = np.where([fault.subduction for fault in faults], np.clip(rake, 0, 180), rake)

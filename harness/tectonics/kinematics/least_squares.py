@@ -15,6 +15,7 @@ MOST_ITERATIONS = 100
 _WHOLE_STEPS = 15
 _MOST_GRADIENTS = 2000
 _ROUGH = 0.1  # the error left in a Newton step, which the next one mends
+_COLUMNS_AT_ONCE = 64
 _FAINT = 0.03  # of a dense row's own scale: smaller entries are left out of the preconditioner
 
 
@@ -90,6 +91,55 @@ class System:
         downhill = -self._transposed_times(counts * residuals)[free]
         step[free] = _conjugate_gradients(normal, downhill, _factor(nearly[counts]).solve)
         return step
+
+
+class Elimination:
+    """The rows that count, solved exactly for many changes of their targets.
+
+    The first unknowns meet no dense row, so a sparse factor takes them out. That leaves a small
+    dense system in the last ones, which must all be free.
+    """
+
+    def __init__(self, system: System, counts: Bools, free: Bools) -> None:
+        self.counts, self._free, self._dense = counts, free, system.dense
+        height, width = system.dense.shape
+        rows = (sparse.diags_array(counts.astype(float)) @ system.rows)[:, free].tocsc()
+        self._first = rows[:, : rows.shape[1] - width].tocsr()
+        self.last = rows[:, rows.shape[1] - width :].tocsr()
+        """The sparse part of the last unknowns' columns."""
+        self._factor = _factor(self._first)
+        self.reduced = np.empty((height, width))
+        """The dense rows as the last unknowns move them, when the first follow."""
+        first, last = self._first[height:], self.last[height:]
+        top_first, top_last = self._first[:height], self.last[:height].toarray() + system.dense
+        coupling, normal = (first.T @ last).tocsc(), (last.T @ last).toarray()
+        for start in range(0, width, _COLUMNS_AT_ONCE):
+            some = slice(start, start + _COLUMNS_AT_ONCE)
+            pull = coupling[:, some].toarray() + top_first.T @ top_last[:, some]
+            following = self._factor.solve(pull)
+            self.reduced[:, some] = top_last[:, some] - top_first @ following
+            normal[:, some] -= coupling.T @ following
+        normal += top_last.T @ self.reduced
+        scale = np.outer(*[np.diag(normal) ** -0.5] * 2)
+        self.inverse = scale * np.linalg.inv(scale * normal)
+        """The last unknowns' block of the inverse of the normal matrix."""
+
+    def change(self, targets: Floats) -> Floats:
+        """[unknown, case] for changes of the targets, [row, case]."""
+        last = self.inverse @ self._pull(targets - self._first @ self._fitted(targets))
+        left = targets - self.last @ last
+        left[: len(self._dense)] -= self._dense @ last
+        change = np.zeros((len(self._free), targets.shape[1]))
+        change[self._free] = np.vstack([self._fitted(left), last])
+        return change
+
+    def _fitted(self, targets: Floats) -> Floats:
+        fitted: Floats = self._factor.solve(self._first.T @ targets)
+        return fitted
+
+    def _pull(self, targets: Floats) -> Floats:
+        pull: Floats = self.last.T @ targets + self._dense.T @ targets[: len(self._dense)]
+        return pull
 
 
 def _factor(rows: sparse.csr_array) -> SuperLU:

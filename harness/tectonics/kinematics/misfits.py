@@ -31,12 +31,8 @@ def misfits(solution: Solution) -> dict[str, float]:
 
 def mean_slip_rates(solution: Solution) -> dict[str, float]:
     """Of each named fault within the mesh, by length, in mm/a."""
-    network = solution.problem.network
-    names = np.array([each.fault.name for each in network.faults])[network.in_domain]
-    names, which = np.unique(names, return_inverse=True)
-    length, rate = network.length_km[network.in_domain], solution.slip[0][network.in_domain]
-    means = np.bincount(which, length * rate) / np.bincount(which, length)
-    return dict(zip(names.tolist(), means.tolist(), strict=True))
+    names, means = solution.problem.network.fault_means
+    return dict(zip(names, (means @ solution.slip[0]).tolist(), strict=True))
 
 
 def rms(values: Floats, weights: Floats | None = None) -> float:

@@ -82,6 +82,10 @@ class Network:
         return np.radians(np.array([each.fault.dip for each in self.faults], dtype=float))
 
     @cached_property
+    def is_strike_slip(self) -> Bools:
+        return np.array([each.fault.is_strike_slip for each in self.faults], dtype=bool)
+
+    @cached_property
     def geologic_mm_a(self) -> Floats:
         return np.array([each.fault.slip_rate_mm_a for each in self.faults], dtype=float)
 
@@ -102,6 +106,15 @@ class Network:
     @cached_property
     def in_domain(self) -> Bools:
         return shapely.intersects(self.domain.polygon, self.lines)
+
+    @cached_property
+    def fault_means(self) -> tuple[list[str], sparse.csr_array]:
+        """The named faults in the domain, and the map from segments to their means by length."""
+        inside = np.flatnonzero(self.in_domain)
+        every = np.array([each.fault.name for each in self.faults], dtype=str)
+        names, which = np.unique(every[inside], return_inverse=True)
+        shares = self.length_km[inside] / np.bincount(which, self.length_km[inside])[which]
+        return names.tolist(), sparse.csr_array((shares, (which, inside)), (len(names), len(self)))
 
     def within(self, points: Floats, km: float) -> Bools:
         """Whether each unit vector is this near a trace."""

@@ -12,9 +12,12 @@ from harness.files import spreadsheet_safe
 from harness.geometry.sphere import longitude_latitude
 from harness.tables.named_table import SOURCE_FORMAT
 from harness.tectonics.kinematics.inversion import Solution
+from harness.tectonics.kinematics.uncertainty import Uncertainty
 
 Table = dict[str, list[Any]]
 """Columns by name."""
+
+_ERRORS = "standard_error_mm_a", "data_error_mm_a"
 
 NOTES = {
     "faults": "Long-term slip rates on the faults' planes. A fault dips to the right of its trace.",
@@ -24,12 +27,12 @@ NOTES = {
 }
 
 
-def solution_tables(solution: Solution) -> dict[str, Table]:
+def solution_tables(solution: Solution, uncertainty: Uncertainty | None = None) -> dict[str, Table]:
     problem = solution.problem
     stations, corners = problem.stations, problem.mesh.triangles.corners
     exx, eyy, exy = (1e9 * solution.strain_rates).round(5)
     tables = {
-        "faults": _faults(solution),
+        "faults": _faults(solution, uncertainty),
         "strain": {
             **_places(corners[:, 0], "1"),
             **_places(corners[:, 1], "2"),
@@ -63,7 +66,24 @@ def csv_text(name: str, table: Mapping[str, Sequence[Any]]) -> str:
     return text.getvalue()
 
 
-def _faults(solution: Solution) -> dict[str, Any]:
+def fault_records(solution: Solution, uncertainty: Uncertainty | None) -> list[dict[str, Any]]:
+    """Each named fault's means along its length in the mesh, the fastest first."""
+    network = solution.problem.network
+    names, means = network.fault_means
+    columns = {
+        "slip_rate_mm_a": means @ solution.slip[0],
+        "geologic_mm_a": means @ network.geologic_mm_a,
+        "geologic_sigma_mm_a": means @ network.sigma_mm_a,
+    }
+    if uncertainty:
+        columns |= zip(_ERRORS, uncertainty.standard_errors(means), strict=True)
+    return [
+        {"name": names[k], **{key: round(float(values[k]), 4) for key, values in columns.items()}}
+        for k in np.argsort(-columns["slip_rate_mm_a"], kind="stable")
+    ]
+
+
+def _faults(solution: Solution, uncertainty: Uncertainty | None) -> dict[str, Any]:
     network = solution.problem.network
     faults = [each.fault for each in network.faults]
     rate, rake = solution.slip
@@ -80,6 +100,8 @@ def _faults(solution: Solution) -> dict[str, Any]:
         "geologic_mm_a": network.geologic_mm_a.round(4),
         "geologic_sigma_mm_a": network.sigma_mm_a.round(4),
     }
+    if uncertainty:
+        columns |= zip(_ERRORS, np.round(uncertainty.of_segments, 4), strict=True)
     return {name: column[network.in_domain] for name, column in columns.items()}
 
 

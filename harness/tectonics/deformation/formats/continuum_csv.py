@@ -32,23 +32,30 @@ _PLAUSIBLE_TOTAL_NM_A = 1e10, 1e24  # the whole Earth releases about 1e22
 
 
 def read_strain(
-    path: PathLike, unit: StrainUnit = "nanostrain/a", crust_at: CrustAt = all_continental
+    path: PathLike,
+    unit: StrainUnit = "nanostrain/a",
+    crust_at: CrustAt = all_continental,
+    *,
+    sure: bool = False,
 ) -> StrainField:
-    """A strain-rate field. An element with no `regime` takes its crust."""
+    """A strain-rate field. An element with no `regime` takes its crust.
+
+    If the unit is `sure`, rates of any size are believed.
+    """
     table = NamedTable.parse(read_text(path), path)
     elements = elements_of(table)
-    exx, eyy, exy = strain_rates(table, unit)
+    exx, eyy, exy = strain_rates(table, unit, sure)
     regime = _choices(table, ("regime", "crust", "crust_type"), REGIMES, str.lower)
     return StrainField(elements, exx, eyy, exy, regime).with_crust(crust_at)
 
 
-def strain_rates(table: NamedTable, unit: StrainUnit) -> Floats:
+def strain_rates(table: NamedTable, unit: StrainUnit, sure: bool = False) -> Floats:
     """The three components, a year."""
     rates = np.array([table.numbers(*names) for names in _COMPONENTS]) * _A_YEAR[unit]
     size = np.abs(rates).max(axis=0)
     low, high = _PLAUSIBLE_PEAK_A_YEAR
     table.refuse(
-        (size == size.max()) & ((size < low) | (size > high)),
+        (size == size.max()) & ((size < low) | (size > high)) & (not sure),
         f"in {unit}, the highest strain rate is {size.max():.2g} a year, outside {low:g} to "
         f"{high:g}, so the unit looks wrong. Set strain_unit to one of {', '.join(_A_YEAR)}.",
     )
