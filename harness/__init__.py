@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from harness.api.figures.results import plot_rate_map as plot_rate_map
     from harness.api.figures.results import plot_test as plot_test
     from harness.api.figures.values import plot as plot
+    from harness.api.fits.branching import fit_branching as fit_branching
     from harness.api.fits.magnitudes import fit_magnitudes as fit_magnitudes
     from harness.api.issuing import make_forecast as make_forecast
     from harness.api.likelihood import likelihood as likelihood
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from harness.api.running import verify as verify
     from harness.api.running import write_report as write_report
     from harness.api.scoring import score as score
+    from harness.api.simulating import simulate as simulate
     from harness.api.tectonics.boundaries import calibrate as calibrate
     from harness.api.tectonics.boundaries import classify as classify
     from harness.api.tectonics.kinematics import kinematics as kinematics
@@ -74,6 +76,7 @@ _MODULE_OF = {
     "estimate_completeness": "api.catalogs",
     "export_to_pycsep": "api.running",
     "find_dataset": "api.outside_data",
+    "fit_branching": "api.fits.branching",
     "fit_magnitudes": "api.fits.magnitudes",
     "init_workspace": "workspace.initialise",
     "kinematics": "api.tectonics.kinematics",
@@ -100,6 +103,7 @@ _MODULE_OF = {
     "ridges": "api.tectonics.ridges",
     "run_experiment": "api.running",
     "score": "api.scoring",
+    "simulate": "api.simulating",
     "velocity": "api.tectonics.plates",
     "verify": "api.running",
     "write_catalog": "catalogs.formats.files",

@@ -21,6 +21,8 @@ CALLS = {
     "export": "export in.json -o {}",
     "plot": "plot in.csv -o {}",
     "score": "score in.dat --catalog in.csv --report {}",
+    "fit branching": "fit branching --catalog in.csv --surface {}",
+    "its probabilities": "fit branching --catalog in.csv --probabilities {}",
     "fit magnitudes": "fit magnitudes --catalog in.csv --surface {}",
 }
 

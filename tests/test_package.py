@@ -1,3 +1,5 @@
+import doctest
+import inspect
 import re
 import shutil
 import subprocess
@@ -55,3 +57,21 @@ def test_make_run_installs_no_tool_of_development():
     assert "--editable .\n" in run
     assert "[dev]" not in run
     assert "[dev]" in test
+
+
+def test_every_public_function_and_class_has_an_example_that_uses_it():
+    values = {name: getattr(harness, name) for name in harness.__all__}
+    errors = {
+        name
+        for name, value in values.items()
+        if isinstance(value, type) and issubclass(value, Exception)
+    }
+    lacking = []
+    for name in sorted(set(values) - errors):
+        examples = doctest.DocTestParser().get_examples(values[name].__doc__)
+        used = inspect.isclass(values[name]) or any(
+            f"harness.{name}(" in e.source for e in examples
+        )
+        if not (examples and used) or any(e.options.get(doctest.SKIP) for e in examples):
+            lacking.append(name)
+    assert lacking == []

@@ -8,8 +8,9 @@ from harness.catalogs.catalog import Catalog
 from harness.catalogs.formats.ndk import Origin
 from harness.datasets.catalogs import CatalogLike, CatalogSource
 from harness.datasets.regions import as_region
+from harness.definitions.given_models import OwnModel
 from harness.definitions.model_kinds import NamedModel, Periods
-from harness.definitions.named_models import load_model
+from harness.definitions.named_models import build_model
 from harness.errors import InputError
 from harness.files import PathLike
 from harness.forecasts.forecast import Forecast
@@ -42,7 +43,7 @@ class History:
 
 
 def make_forecast(
-    model: PathLike,
+    model: PathLike | OwnModel,
     region: RegionLike,
     start: TimeLike,
     end: TimeLike,
@@ -56,8 +57,10 @@ def make_forecast(
     workspace: PathLike | None = None,
     allow_programs: bool = False,
 ) -> Forecast:
-    """The forecast of a named model, or of a model's TOML file, from the events before `start`.
+    """A model's forecast, from the events before `start`.
 
+    `model` is a name, a TOML file, a function of a `Request`, or an object with a method
+    `forecast(request)`. Those two return a Forecast, or rates with a row a cell and a column a bin.
     Depths are 0 to 70 km for the globe and 0 to 30 km elsewhere, unless `depth_km` is given.
 
     >>> import harness
@@ -77,7 +80,7 @@ def make_forecast(
 
 
 def prepare(
-    model: PathLike,
+    model: PathLike | OwnModel,
     region: RegionLike,
     window: Window,
     magnitudes: BinsLike,
@@ -88,7 +91,7 @@ def prepare(
     """The model, and what it is asked."""
     cells, bins = as_region(region, place.resolve), as_bins(magnitudes)
     depths = checked_depths(depth_km or (0.0, 70.0 if cells.is_global else 30.0))
-    named = load_model(model, place, periods=Periods([window]))
+    named = build_model(model, place, Periods([window]))
     history, since = past.read()
     announce(f"{named.name}, {window}")
     return named, Request(cells, bins, depths, window, history, since, past.magnitude_constant)

@@ -1,25 +1,25 @@
 """Models fitted before a window, and scored on its events with no grid."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from harness.api.issuing import History, prepare
+from harness.api.result import Result, result
 from harness.arrays import Floats
 from harness.catalogs.catalog import Catalog
 from harness.catalogs.formats.ndk import Origin
-from harness.datasets.catalogs import CatalogNames
+from harness.datasets.catalogs import CatalogLike
+from harness.definitions.given_models import OwnModel
 from harness.definitions.model_kinds import NamedModel, Periods
-from harness.definitions.named_models import load_model
+from harness.definitions.named_models import build_model
 from harness.errors import InputError
 from harness.evaluation.likelihoods import WHOLE, block_sums, likelihood_records
-from harness.files import PathLike, json_ready
+from harness.files import PathLike
 from harness.geometry.bins import MagnitudeBins
-from harness.geometry.region import Region
+from harness.geometry.region import RegionLike
 from harness.magnitudes.moment import GCMT_CONSTANT
 from harness.models.branching.forecasting import Branching
 from harness.models.held_out import HeldOut, Question
@@ -35,13 +35,13 @@ _COMPLETENESS_SLACK = 0.25
 
 
 def likelihood(
-    models: PathLike | Sequence[PathLike],
-    region: Region | str,
+    models: PathLike | OwnModel | Sequence[PathLike | OwnModel],
+    region: RegionLike,
     start: TimeLike,
     end: TimeLike,
     *,
     min_magnitude: float,
-    catalog: Catalog | CatalogNames = "gcmt-bundled",
+    catalog: CatalogLike = "gcmt-bundled",
     depth_km: tuple[float, float] | None = None,
     history_start: TimeLike | None = None,
     zones: str | None = None,
@@ -50,13 +50,21 @@ def likelihood(
     workspace: PathLike | None = None,
     allow_programs: bool = False,
     workers: int = 1,
-) -> dict[str, Any]:
+) -> Result:
     """Temporal and spatial log-likelihood per earthquake, and gains over the first model.
 
     Each model is fitted to the events before `start`. A branching model then knows, at each
     moment, all earlier events. The result is what `harness likelihood --json` prints.
+    A function or an object, as `make_forecast` takes them, is asked once.
+
+    >>> import harness
+    >>> found = harness.likelihood("uniform", "6,19,36,47:1", "2010", "2017", min_magnitude=5)
+    >>> found.to_pandas()["spatial"].round(1).tolist()  # less the log of the area in km²
+    [-14.1]
     """
-    names = [models] if isinstance(models, str | os.PathLike) else list(models)
+    names = (
+        list(models) if isinstance(models, Sequence) and not isinstance(models, str) else [models]
+    )
     if not names or not -5 <= min_magnitude <= 10:
         raise InputError("name one model or more, and give a min_magnitude from -5 to 10.")
     place, asked = Workspace.at(workspace, allow_programs), Window.between(start, end)
@@ -64,9 +72,9 @@ def likelihood(
     window, bins = events.covered(asked.start, asked.end), MagnitudeBins(np.array([min_magnitude]))
     past = History(events, since, magnitude_constant)
     first, request = prepare(names[0], region, window, bins, depth_km, past, place)
-    named = [first, *(load_model(name, place, periods=Periods([window])) for name in names[1:])]
+    named = [first, *(build_model(name, place, Periods([window])) for name in names[1:])]
     if len({model.name for model in named}) < len(named):
-        raise InputError("two of the models have the same name. Name each once, or rename a file.")
+        raise InputError("two of the models have the same name. Name each once, or rename one.")
     during = events.select(start=window.start, end=window.end)
     scored = during.select(
         region=request.region, min_magnitude=min_magnitude, depth_km=request.depth_km
@@ -85,7 +93,7 @@ def likelihood(
     for model, (_, doubts) in zip(named, answers, strict=True):
         warnings += [f"{model.name}: {doubt}" for doubt in doubts]
         warnings += [f"{model.name} {text}" for text in model.hindsight_warnings([window])]
-    return json_ready(
+    return result(
         {
             "format": FORMAT,
             "catalog": events.name,
@@ -98,7 +106,8 @@ def likelihood(
             "models": [record for record in records[: len(named)] if record["zone"] == WHOLE],
             "zones": records[len(named) :],
             "warnings": list(dict.fromkeys(warnings)),
-        }
+        },
+        {"models": [], "zones": []},
     )
 
 

@@ -1,6 +1,6 @@
 """Run an experiment, draw its report, verify it, export it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, cast
@@ -25,7 +25,7 @@ from harness.workspace.staging import staging
 
 
 def run_experiment(
-    experiment: PathLike,
+    experiment: PathLike | Mapping[str, Any],
     *,
     workspace: PathLike | None = None,
     workers: int = 1,
@@ -35,10 +35,20 @@ def run_experiment(
 ) -> Result:
     """Run an experiment, ours or floatCSEP's, and return what it saves as results.json.
 
+    `experiment` is a name, a file, or a dict with the keys of the TOML file and a `name` for its
+    folders. There `catalog` may be a Catalog or a DataFrame, and `models` may hold functions and
+    objects as `make_forecast` takes them, in a list or a dict by name. Those are never cached.
+
     Forecasts and the report go into `workspace`, the current folder by default. Tasks run in
     this process, in `workers` local ones, or on the Dask cluster at `scheduler`. A model that
     breaks is listed under "failures", and the others finish. With `as_of` it runs as if it were
     that time, and sees no later event.
+
+    >>> import harness
+    >>> experiment = {"region": "6,19,36,47:1", "windows": {"start": "2010", "end": "2017"}}
+    >>> results = harness.run_experiment(experiment | {"models": "uniform", "tests": "N"})
+    >>> results.to_pandas()[["model", "observed", "verdict"]].values.tolist()
+    [['uniform', 19, 'pass']]
     """
     from harness.reports.page import write_pages  # verify and export need no Matplotlib
 
@@ -100,6 +110,12 @@ def verify(
 
     Sealed forecasts are checked against their seals and scored again, not made again.
     Inputs are looked for in `workspace`: by default, the one whose reports/ holds `results`.
+
+    >>> import harness
+    >>> experiment = {"region": "6,19,36,47:1", "windows": {"start": "2010", "end": "2017"}}
+    >>> results = harness.run_experiment(experiment | {"models": "uniform", "tests": "N"})
+    >>> harness.verify("experiment")["reproduced"]
+    True
     """
     folder = results_folder(results, workspace)
     if workspace is None and folder.resolve().parent.name == "reports":

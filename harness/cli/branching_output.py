@@ -1,18 +1,11 @@
 """The tables and files of `harness fit branching`."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from harness.cli.output import dropped_text, print_table
 
-if TYPE_CHECKING:
-    from harness.models.branching.fitting import Fits
-    from harness.tectonics.zones.partition import Zones
-
-PROBABILITIES_FORMAT = 1
 Record = Mapping[str, Any]
-_EVENT_COLUMNS = ("longitude", "latitude", "depth_km", "magnitude")
 
 
 def print_results(results: Record) -> None:
@@ -48,42 +41,6 @@ def print_results(results: Record) -> None:
             f"p = {test['p_value']:.2g}."
         )
     print(f"\nDropped: {dropped_text(results['dropped'])}.")
-
-
-def write_probabilities(fits: "Fits", zones: "Zones | None", path: Path) -> None:
-    """The fitted events as a catalog, with their chances of being independent."""
-    import numpy as np
-    import pandas as pd
-
-    from harness.files import spreadsheet_safe, write_text
-
-    events = fits.all.events
-    table = pd.DataFrame(
-        {
-            "time": np.datetime_as_string(events.time, timezone="UTC"),
-            **{name: getattr(events, name) for name in _EVENT_COLUMNS},
-            "event_id": list(map(spreadsheet_safe, events.event_id.tolist())),
-            "p_independent": fits.all.independence,
-        }
-    )
-    if zones is not None:
-        code = zones.locate(events.longitude, events.latitude)
-        table["zone"] = np.array([spreadsheet_safe(name) for name in zones.names])[code]
-        table["p_independent_in_zone"] = np.nan
-        for number, zone in enumerate(zones.names):
-            if zone in fits.by_zone:
-                table.loc[code == number, "p_independent_in_zone"] = fits.by_zone[zone].independence
-    table["format"] = PROBABILITIES_FORMAT
-    write_text(path, table.to_csv(index=False, lineterminator="\n"))
-
-
-def write_maps(maps: Mapping[str, Record], path: Path) -> None:
-    from harness.files import replacing
-    from harness.plots.branching_figures import confidence_maps_picture
-    from harness.plots.drawing import styled
-
-    with styled(), replacing(path) as temporary:
-        temporary.write_bytes(confidence_maps_picture(maps).png)
 
 
 def _table(

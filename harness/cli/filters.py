@@ -1,11 +1,8 @@
 """The filter options of commands that read a catalog."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from harness.errors import InputError
-
-if TYPE_CHECKING:
-    from harness.catalogs.catalog import Catalog
 
 
 def selection(
@@ -29,7 +26,3 @@ def selection(
         "min_magnitude": min_magnitude,
         "depth_km": None if max_depth is None else (0, max_depth),
     }
-
-
-def filtered(events: "Catalog", *options: Any) -> "Catalog":
-    return events.select(**selection(*options))

@@ -4,12 +4,6 @@ import math
 from collections.abc import Sequence
 
 
-def check_constant(constant: float) -> None:
-    from harness.magnitudes import moment
-
-    moment.check_constant(constant)
-
-
 def estimate_text(value: float, limits: Sequence[float], decimals: int) -> str:
     """A value with its range, either of which may be open.
 

@@ -50,7 +50,7 @@ class CatalogSource:
         cls, names: CatalogLike, resolve: Callable[[PathLike], Path] = Path
     ) -> "CatalogSource":
         """Look up data set names and paths. A file wins over a data set of the same name."""
-        if isinstance(names, Catalog) or _library_of(names):
+        if is_in_memory(names):
             name = names.name if isinstance(names, Catalog) else ""
             return cls(name or GIVEN_IN_PYTHON, (), None, given=names)
         listed = _listed(names)
@@ -110,6 +110,10 @@ class CatalogSource:
         catalog = merged(parts, self.name)
         remark(*catalog.warnings)
         return catalog
+
+
+def is_in_memory(catalog: object) -> bool:
+    return isinstance(catalog, Catalog) or _library_of(catalog) is not None
 
 
 def _library_of(given: object) -> str | None:

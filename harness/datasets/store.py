@@ -11,12 +11,7 @@ from harness.errors import InputError, unknown_name
 
 
 class MissingDatasetError(InputError):
-    """A known data set that is not on this machine.
-
-    >>> import harness
-    >>> "gcmt-bundled" in [each["name"] for each in harness.list_datasets() if each["bundled"]]
-    True
-    """
+    """A known data set that is not on this machine."""
 
 
 def cache_root() -> Path:
@@ -77,7 +72,12 @@ def dataset_file(name: str, pattern: str) -> Path:
 
 
 def list_datasets() -> list[dict[str, Any]]:
-    """Every named data set: what it is, who provides it, and its files on this machine."""
+    """Every named data set: what it is, who provides it, and its files on this machine.
+
+    >>> import harness
+    >>> "gcmt-bundled" in [each["name"] for each in harness.list_datasets() if each["bundled"]]
+    True
+    """
     return [dataset_status(name) for name in DATASETS]
 
 

@@ -50,6 +50,10 @@ class Inputs:
     locate: Callable[[PathLike], Path]
     load_model: Callable[[str], "NamedModel"]
     periods: Periods = field(default_factory=Periods)
+    given: Any = None
+    """The function or the object, if the model was handed over in Python."""
+    unrecorded: list[str] = field(default_factory=list)
+    """What else tells its forecasts from an earlier run's, and is of no use to a reader."""
     used: list[InputFile] = field(default_factory=list)
     components: list["NamedModel"] = field(default_factory=list)
     dates: list[np.datetime64] = field(default_factory=list)
@@ -130,6 +134,7 @@ class NamedModel:
     components: tuple["NamedModel", ...] = ()
     definition_file: Path | None = None
     stated_dates: tuple[np.datetime64, ...] = ()
+    unrecorded: tuple[str, ...] = ()
 
     @property
     def inputs_date(self) -> np.datetime64 | None:
@@ -151,7 +156,7 @@ class NamedModel:
             self.name,
             self.settings.model_dump(mode="json", exclude={"description"}),
             [file.record() for file in self.inputs],
-            list(map(str, self.stated_dates)),
+            [*map(str, self.stated_dates), *self.unrecorded],
             [part.identity for part in self.components],
         ]
 

@@ -1,11 +1,13 @@
 """Models by name: from an experiment's own tables, the workspace or the bundled files."""
 
+import os
 from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
 from typing import Any
 
 from harness.definitions import kinds
+from harness.definitions.given_models import OwnModel, name_of, table_of
 from harness.definitions.model_kinds import Inputs, ModelSettings, NamedModel, Periods
 from harness.definitions.own_models import installed_models
 from harness.errors import InputError, unknown_name
@@ -50,7 +52,9 @@ def load_model(
         outer = (*inside, str(name))
         return load_model(part, workspace, experiment, outer, periods=periods)
 
-    inputs = Inputs(f"model {label}", workspace, locate, component, periods or Periods())
+    role = f"model {label}"
+    given = (source.given or {}).get(role)
+    inputs = Inputs(role, workspace, locate, component, periods or Periods(), given)
     model = settings.build(inputs)
     return NamedModel(
         label,
@@ -60,7 +64,18 @@ def load_model(
         tuple(inputs.components),
         source.path,
         tuple(inputs.dates),
+        tuple(inputs.unrecorded),
     )
+
+
+def build_model(model: PathLike | OwnModel, workspace: Workspace, periods: Periods) -> NamedModel:
+    """A model outside an experiment: a name, a TOML file, a function or an object."""
+    if isinstance(model, str | os.PathLike):
+        return load_model(model, workspace, periods=periods)
+    table, name = table_of(model), name_of(model) or "model"
+    tables, given = {"model": {name: table}}, {f"model {name}": model}
+    definition = Definition(workspace.root / name, "", tables, given)
+    return load_model(name, workspace, definition, periods=periods)
 
 
 def _definition_of(

@@ -6,8 +6,8 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping
-from contextlib import redirect_stdout, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass, replace
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -45,18 +45,28 @@ class Plugin:
     options: Mapping[str, Any]
 
     def forecast(self, request: Request) -> Forecast:
-        try:
-            with redirect_stdout(sys.stderr):  # standard output may be carrying JSON
-                made = installed_models()[self.entry_point].load()(**self.options).forecast(request)
-            if not isinstance(made, Forecast):
-                made = Forecast.from_rates(
-                    request.region, request.magnitudes, made, request.depth_km
-                )
-        except (Exception, SystemExit) as error:
-            raise RunError(
-                f"{type(error).__name__}: {error}".removeprefix("InputError: ")
-            ) from error
-        return _cautioned(_on_every_bin(made, request), request)
+        with as_its_failure(), redirect_stdout(sys.stderr):  # standard output may be carrying JSON
+            made = installed_models()[self.entry_point].load()(**self.options).forecast(request)
+        return checked_answer(made, request)
+
+
+@contextmanager
+def as_its_failure() -> Iterator[None]:
+    """Whatever a user's code raises is the failure of that model, and of no other."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        raise RunError(f"{type(error).__name__}: {error}".removeprefix("InputError: ")) from error
+
+
+def checked_answer(made: Any, request: Request) -> Forecast:
+    """A forecast on the request's bins, from one or from a table of rates."""
+    if made is None:
+        raise RunError("it returned None, and not a Forecast or a table of rates.")
+    if not isinstance(made, Forecast):
+        with as_its_failure():
+            made = Forecast.from_rates(request.region, request.magnitudes, made, request.depth_km)
+    return _on_every_bin(made, request)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from harness.catalogs.catalog import Catalog
-from harness.datasets.catalogs import CatalogSource
+from harness.datasets.catalogs import GIVEN_IN_PYTHON, CatalogSource
 from harness.datasets.updating import bring_up_to_date, downloaded_until
 from harness.definitions.kinds.files import FileForEachPeriod
 from harness.definitions.model_kinds import NamedModel, Periods
@@ -178,12 +178,13 @@ def plan_definition(
         inputs.append(InputFile.of("region", resolve(path)))
         return resolve(path)
 
+    given = definition.given or {}
     try:
-        region = experiment.region.build(outline)
+        region = given["region"] if "region" in given else experiment.region.build(outline)
     except InputError as error:
         raise definition.error(["region"], str(error)) from None
     try:
-        source = CatalogSource.find(experiment.catalog, resolve)
+        source = CatalogSource.find(given.get("catalog", experiment.catalog), resolve)
     except InputError as error:
         raise definition.error(["catalog"], str(error)) from None
     windows = experiment.all_windows()
@@ -206,6 +207,9 @@ def plan_definition(
     bins = experiment.magnitudes.build()
     nothing = np.empty((len(region), 0)), np.empty((0, len(bins)))
     catalog = source.read(experiment.origin, experiment.magnitude_constant)
+    for role, value in (("region", region), ("catalog", catalog)):
+        if role in given:
+            inputs.append(InputFile(role, GIVEN_IN_PYTHON, value.fingerprint))
     date = today if experiment.prospective else today.suiting(catalog)
     catalog = date.known_of(catalog)
     return Plan(

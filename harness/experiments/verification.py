@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Literal, TypedDict
 
+from harness.datasets.catalogs import GIVEN_IN_PYTHON
 from harness.errors import InputError, RunError
 from harness.evaluation.records import Document, InputRecord
 from harness.evaluation.status import Today
@@ -13,6 +14,7 @@ from harness.experiments.prospective.seals import Archive
 from harness.experiments.runner import run_plan
 from harness.files import sha256_of
 from harness.times import parse_time
+from harness.wording import listed
 from harness.workspace.execution import CannotStart, Executor
 from harness.workspace.folder import Workspace
 from harness.workspace.provenance import code_fingerprint, versions
@@ -49,6 +51,7 @@ def verify_results(
     provenance = saved["provenance"]
     if "events" in saved:
         raise InputError("these are the results of `harness score`. To check them, score again.")
+    _refuse_what_was_given(saved)
     differences = [*_model_files(saved, workspace), *_forecast_files(saved, workspace)]
     name, compared, seals = saved["experiment"]["name"], 0, 0
     if "seals" in saved:
@@ -90,6 +93,18 @@ def verify_results(
             if version != now.get(name)
         ],
     }
+
+
+def _refuse_what_was_given(saved: Document) -> None:
+    roles = [
+        file["role"] for file in saved["provenance"]["inputs"] if file["file"] == GIVEN_IN_PYTHON
+    ]
+    # Sealed forecasts are scored again without their models.
+    if roles := [role for role in roles if not ("seals" in saved and role.startswith("model "))]:
+        raise InputError(
+            f"this run cannot be repeated from its record, which does not hold what was given in "
+            f"Python: {listed(dict.fromkeys(roles))}. Run it again there, and compare."
+        )
 
 
 def _recorded(saved: Document, workspace: Workspace) -> Definition:

@@ -1,9 +1,12 @@
 """The plan of an experiment's file, be it ours or floatCSEP's."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from harness.evaluation.status import Today
+from harness.experiments.given import definition_of
 from harness.experiments.plan import Plan, plan_definition
 from harness.files import PathLike
 from harness.times import TimeLike
@@ -11,9 +14,15 @@ from harness.workspace.folder import Workspace, is_floatcsep
 from harness.workspace.settings import Definition
 
 
-def plan_experiment(name: PathLike, workspace: Workspace, as_of: TimeLike | None = None) -> Plan:
+def plan_experiment(
+    name: PathLike | Mapping[str, Any], workspace: Workspace, as_of: TimeLike | None = None
+) -> Plan:
     """Read and check an experiment and all its inputs, before any work is done."""
-    path, today = workspace.definition("experiment", name), Today.of(as_of)
+    today = Today.of(as_of)
+    if isinstance(name, Mapping):
+        definition, folder = definition_of(name, workspace)
+        return plan_definition(definition, workspace, folder, [], today, refresh=True)
+    path = workspace.definition("experiment", name)
     if not is_floatcsep(path):
         definition = Definition.read(path)
         return plan_definition(definition, workspace, path.stem, [path], today, refresh=True)

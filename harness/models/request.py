@@ -19,7 +19,17 @@ from harness.times import Window, short_time
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """A forecast to be made. `history` is cut here, so no model can see an event of its window."""
+    """A forecast to be made. `history` is cut here, so no model can see an event of its window.
+
+    A model of your own is a function of one:
+
+    >>> import harness, numpy as np
+    >>> def one_a_year(request):
+    ...     area = request.region.area_km2
+    ...     return np.outer(area / area.sum(), [0.9, 0.1]) * request.window.years
+    >>> round(harness.make_forecast(one_a_year, "italy", "2012", "2016", magnitudes=[5, 6]).total)
+    4
+    """
 
     region: Region
     magnitudes: MagnitudeBins

@@ -66,6 +66,8 @@ class Definition:
     path: Path
     text: str
     tables: dict[str, Any]
+    given: Mapping[str, Any] | None = None
+    """If it is a dict and not a file: the values that tables cannot hold, by their role."""
 
     @classmethod
     def read(cls, path: Path) -> "Definition":
@@ -130,7 +132,8 @@ class Definition:
             if match := re.compile(pattern, re.MULTILINE).search(self.text, start):
                 position = match.start(1)
         line = "" if position is None else f", line {self.text.count(chr(10), 0, position) + 1}"
-        return InputError(f"{self.path}{line}: {'.'.join(keys)}{': ' if keys else ''}{problem}")
+        where = self.path if self.given is None else "the experiment"
+        return InputError(f"{where}{line}: {'.'.join(keys)}{': ' if keys else ''}{problem}")
 
 
 def _faulty_line(text: str, error: tomllib.TOMLDecodeError) -> str:

@@ -78,7 +78,7 @@ def test_rounded_times_and_magnitudes_are_warned_of(cli, events):
         ("--bootstrap 5", "at least 39"),
         ("--bootstrap 50 --coda hold", "inside a coda"),
         ("--surface m.png --surface-of mu,mu", "--surface-of"),
-        ("--surface m.pdf", ".png"),
+        ("--surface m.jpg", ".png"),
     ],
 )
 def test_bad_input_is_refused(cli, events, arguments, words):

@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Argument, Option
 
 from harness.cli import options, output
-from harness.endings import check_ending
 
 
 def simulate(
@@ -33,42 +32,33 @@ def simulate(
     json: options.Json = False,
 ) -> None:
     """Write simulated catalogs of the branching model, as a CSEP catalog-based forecast."""
-    check_ending(file, "simulated catalogs in CSV", [".csv"])
     with output.showing_progress():
-        import numpy as np
+        from harness.api import simulating
 
-        from harness.api.issuing import History, prepare
-        from harness.api.simulating import simulate_forecast
-        from harness.times import Window
-        from harness.workspace.folder import Workspace
-
-        past = History(catalog or "gcmt-bundled", history_start, magnitude_constant, origin.value)
-        window, depths = Window.between(start, end), options.parse_depths(depth_km)
-        place = Workspace.at(workspace, allow_programs)
-        named, request = prepare(model, region, window, magnitudes, depths, past, place)
-        made = simulate_forecast(named, request, file, simulations, seed)
-    counts, mean = made.counts, made.mean
-    low, high = np.quantile(counts, [0.025, 0.975], method="inverted_cdf")
+        made = simulating.simulate(
+            model,
+            region,
+            start,
+            end,
+            simulations=simulations,
+            seed=seed,
+            catalog=catalog or "gcmt-bundled",
+            magnitudes=magnitudes,
+            depth_km=options.parse_depths(depth_km),
+            history_start=history_start,
+            magnitude_constant=magnitude_constant,
+            origin=origin.value,
+            file=file,
+            workspace=workspace,
+            allow_programs=allow_programs,
+        )
     if json:
-        output.print_json(
-            {
-                "model": model,
-                "file": file,
-                "simulations": simulations,
-                "seed": seed,
-                "events": counts.sum(),
-                "empty_simulations": np.sum(counts == 0),
-                "mean": counts.mean(),
-                "interval": [low, high],
-                "expected": mean.total,
-                "details": mean.details,
-                "warnings": mean.warnings,
-            }
-        )
+        output.print_json(made)
     else:
+        low, high = made["interval"]
         print(
-            f"{file}: {simulations:,} simulations with {counts.mean():.4g} events of magnitude "
-            f"{mean.magnitudes.minimum:g} and above on average (95% have {low} to {high}). "
-            f"The gridded forecast expects {mean.total:.4g}."
+            f"{file}: {simulations:,} simulations with {made['mean']:.4g} events of magnitude "
+            f"{made['min_magnitude']:g} and above on average (95% have {low} to {high}). "
+            f"The gridded forecast expects {made['expected']:.4g}."
         )
-    output.print_warnings(mean.warnings)
+    output.print_warnings(made["warnings"])

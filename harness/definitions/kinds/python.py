@@ -1,0 +1,31 @@
+"""Settings of a model that is a function or an object, handed over in Python."""
+
+import hashlib
+import uuid
+
+from harness.datasets.catalogs import GIVEN_IN_PYTHON
+from harness.definitions.given_models import Absent, GivenModel, GivenUpdating, has_updates
+from harness.definitions.model_kinds import Inputs, ModelSettings
+from harness.models.repeated import Repeated
+from harness.models.request import Model
+from harness.workspace.provenance import InputFile
+
+
+class PythonSettings(ModelSettings):
+    source: str = ""
+    """Its text, for the record. It is never run."""
+    time_dependent: bool = True
+
+    def build(self, inputs: Inputs) -> Model:
+        sha256 = hashlib.sha256(self.source.encode()).hexdigest()
+        inputs.used.append(InputFile(inputs.role, GIVEN_IN_PYTHON, sha256))
+        # What a function gives also depends on globals, files and other functions, which no hash
+        # can follow. So it counts as new in every run.
+        inputs.unrecorded.append(uuid.uuid4().hex)
+        model: Model = Absent() if inputs.given is None else GivenModel(inputs.given)
+        if not self.time_dependent:
+            return model
+        return GivenUpdating(inputs.given) if has_updates(inputs.given) else Repeated(model)
+
+
+SETTINGS = PythonSettings
