@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from collections import Counter
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ import typer
 
 import harness
 from harness.cli.main import app
+from tests.releases.interface import commands
 
 
 def test_every_public_name_resolves_and_is_documented():
@@ -75,3 +77,17 @@ def test_every_public_function_and_class_has_an_example_that_uses_it():
         if not (examples and used) or any(e.options.get(doctest.SKIP) for e in examples):
             lacking.append(name)
     assert lacking == []
+
+
+def test_the_manual_names_a_public_function_for_every_command():
+    manual = (Path(harness.__file__).parents[1] / "docs" / "python.md").read_text()
+    table = manual.partition("| Command |")[2].partition("\n\n")[0]
+    rows = [
+        [re.findall("`(.*?)`", cell) for cell in row.split("|")[1:3]]
+        for row in table.split("\n")[2:]
+    ]
+    listed = {f"harness {command}" for names, _ in rows for command in names}
+    assert listed == set(commands()) - {"harness", "harness fit"}
+    for names, functions in rows:
+        assert len(functions) >= len(names)
+        assert all(callable(attrgetter(function)(harness)) for function in functions)

@@ -68,25 +68,26 @@ class Result(dict[str, Any]):
         frame = pd.DataFrame(flat)
         for column in _TIMES.intersection(frame):
             times = frame[column].to_numpy()
-            if times.dtype.kind != "M":
+            if {type(time) for time in frame[column].dropna()} == {str}:
                 known = [parse_time(time) if isinstance(time, str) else None for time in times]
                 times = np.array(known, "datetime64[us]")
-            frame[column] = pd.DatetimeIndex(times, tz="UTC")
+            if times.dtype.kind == "M":
+                frame[column] = pd.DatetimeIndex(times, tz="UTC")
         return frame
 
-    def _frames_shown(self) -> Iterator[tuple[str, Any]]:
+    def _frames_shown(self) -> list[tuple[str, Any]]:
+        """The shortest first, since it sums up the others."""
+        shown = []
         for name, columns in (self._shown or dict.fromkeys(self.tables[:1] or [""], ())).items():
             frame = self.to_pandas(name or None)
-            if len(frame):
-                frame = frame[[column for column in columns or frame if column in frame]]
-                frame = frame.dropna(axis=1, how="all")
-                for column in _TIMES.intersection(frame):
-                    frame[column] = (
-                        frame[column]
-                        .astype(str)
-                        .str.replace(r"( 00:00:00)?\+00:00$", "", regex=True)
-                    )
-                yield name, frame
+            frame = frame[[column for column in columns or frame if column in frame]]
+            frame = frame.dropna(axis=1, how="all").drop(columns="warnings", errors="ignore")
+            for column in frame.select_dtypes("datetimetz"):
+                text = frame[column].astype(str)
+                frame[column] = text.str.replace(r"( 00:00:00|\.\d+)?\+00:00$", "", regex=True)
+            shown += [(name, frame)] * (not frame.empty)
+        shown.sort(key=lambda entry: len(entry[1]))
+        return [(name, frame if name else _upright(frame)) for name, frame in shown]
 
     def _notes(self) -> list[str]:
         warnings = [f"Warning: {warning}" for warning in self.get("warnings", ())]
@@ -132,6 +133,12 @@ def as_computed(found: Result) -> dict[str, Any]:
 
 def behind(found: object) -> Any:
     return found._behind if isinstance(found, Result) else None
+
+
+def _upright(row: Any) -> Any:
+    """A frame of one row, as names and values."""
+    texts = row.map(lambda value: f"{value:.4g}" if isinstance(value, float) else f"{value!s:.200}")
+    return texts.T.set_axis(["value"], axis=1).reset_index(names="name")
 
 
 def _is_records(value: Any) -> bool:

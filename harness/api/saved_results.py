@@ -33,12 +33,23 @@ def _ranking_row(standing: Standing) -> dict[str, Any]:
     """With the interval and the verdict of the report, which allow for aftershocks."""
     row = {key: standing.get(key) for key in ("rank", "model", "observed", "expected")}
     if (gain := standing["scores"].get("T")) is None:
-        return row | {"gain": 0.0, "lower": None, "upper": None, "verdict": "baseline"}
+        return row | {
+            "gain": 0.0,
+            "lower": None,
+            "upper": None,
+            "verdict": "baseline",
+            "note": None,
+        }
     value = gain["statistic"]
     if value is None:
         value = {"better": math.inf, "worse": -math.inf}.get(gain["verdict"])
     interval = {"lower": gain["bootstrap"]["lower"], "upper": gain["bootstrap"]["upper"]}
-    return row | {"gain": value, **interval, "verdict": final_verdict(gain)}
+    return row | {
+        "gain": value,
+        **interval,
+        "verdict": final_verdict(gain),
+        "note": gain["bootstrap"]["note"],
+    }
 
 
 def results_of(given: ResultsLike, workspace: PathLike | None = None) -> Results:

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from harness.arrays import Floats
 from harness.catalogs.catalog import Catalog
+from harness.datasets.catalogs import GIVEN_IN_PYTHON
 from harness.plots.drawing import (
     BLUE,
     INK,
@@ -26,6 +27,7 @@ from harness.wording import counted
 
 _SMALLEST_MAP_DEGREES = 0.1
 _BIN = 0.1
+_YEARS_TITLED_BY_DAYS = 3
 _YEARS_SHOWN_AS_DATES = 30
 
 
@@ -109,10 +111,13 @@ def _size_key(axes: Axes, size: Floats) -> None:
 
 
 def _title(events: Catalog) -> str:
-    first, last = (short_time(time.astype("datetime64[D]")) for time in events.time[[0, -1]])
+    ends = events.time[[0, -1]]
+    first, last = (short_time(time.astype("datetime64[D]")) for time in ends)
+    if np.ptp(decimal_years(ends)) > _YEARS_TITLED_BY_DAYS:
+        first, last = (str(int(date[:-6])) for date in (first, last))
     period = first if first == last else f"{first} to {last}"
-    name = f"{shortened(events.name)}\n" if events.name else ""
-    return f"{name}{counted(len(events), 'earthquake')}, {period}"
+    name = "" if events.name in ("", GIVEN_IN_PYTHON) else f"{shortened(events.name)}\n"
+    return f"{name}{counted(len(events))}, {period}"
 
 
 def draw_frequency(events: Catalog, ax: Axes | None = None) -> Axes:

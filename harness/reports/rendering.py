@@ -37,6 +37,9 @@ def render(template: str, path: Path, **values: Any) -> Path:
 def save_pictures(pictures: Iterable[Picture], folder: Path) -> None:
     for picture in pictures:
         name = re.sub(r"[^\w .+-]", "_", picture.name)  # saved results may come from anyone
+        if (old := folder / f"{name}.png").is_file() and old.read_bytes() != picture.png:
+            for format in ("svg", "pdf"):  # of earlier results, which would pass for these
+                (folder / f"{name}.{format}").unlink(missing_ok=True)
         for format, content in filter(None, [("png", picture.png), picture.vector]):
             with replacing(folder / f"{name}.{format}") as temporary:
                 temporary.write_bytes(content)

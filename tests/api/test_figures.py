@@ -165,3 +165,15 @@ def test_a_report_saves_every_figure_for_print(cli):
     assert cli("report", "scored", "--figures", "pdf").status == 0
     for picture in Path("scored/figures").glob("*.png"):
         assert picture.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+    harness.score(TILTED, CATALOG, start="2010", end="2020", tests="N", report="scored")
+    assert not Path("scored/figures/map-forecast.pdf").exists()
+    assert Path("scored/figures/completeness.pdf").exists()
+
+
+def test_while_all_is_pending_only_the_first_forecast_can_be_drawn(ax, monkeypatch):
+    monkeypatch.setattr("harness.reports.page.write_pages", lambda *_: None)
+    results = harness.run_experiment(write_experiment(models='"uniform"'), as_of="2009")
+    assert harness.plot_rate_map(results, ax=ax).get_title() == "uniform\n2010–2014"
+    assert "pending" in results._repr_html_()
+    with pytest.raises(InputError, match="pending"):
+        harness.plot_magnitudes(results)

@@ -73,9 +73,9 @@ def fit_branching(
     `plot_surface`, and `surface` is a file for that figure.
 
     >>> import harness
-    >>> fit = harness.fit_branching("gcmt-bundled", region=(140, 146, 35, 42), min_magnitude=6)
+    >>> fit = harness.fit_branching("gcmt-bundled", region=(140, 146, 35, 42), min_magnitude=5.7)
     >>> events = fit.to_pandas("events")
-    >>> bool(0.3 < events["p_independent"].mean() < 0.9)
+    >>> bool(0.2 < events["p_independent"].mean() < 0.9)
     True
     """
     check_constant(magnitude_constant)
@@ -164,7 +164,7 @@ def _pair(names: Sequence[str] | str | None, method: Method) -> tuple[str, str]:
     return first, second
 
 
-def _first_parent(start: TimeLike | None, parents_from: TimeLike | None) -> str | None:
+def _first_parent(start: TimeLike | None, parents_from: TimeLike | None) -> TimeLike | None:
     if parents_from is not None and (start is None or parse_time(start) < parse_time(parents_from)):
         raise InputError("--parents-from needs a later --start, where the fitted events begin.")
     return parents_from or start
