@@ -8,12 +8,14 @@ import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from types import SimpleNamespace
 from typing import Any, Protocol
 
 from harness.catalogs.catalog import Catalog
-from harness.definitions.own_models import as_its_failure, checked_answer
+from harness.definitions.own_models import as_its_failure, cautioned, checked_answer
 from harness.errors import InputError
 from harness.forecasts.forecast import Forecast
+from harness.models.repeated import Repeated
 from harness.models.request import Request, Updater
 from harness.times import Window
 
@@ -71,9 +73,12 @@ class GivenModel:
 
     def forecast(self, request: Request) -> Forecast:
         with as_its_failure():
-            model = self._fresh()
-            made = getattr(model, "forecast", model)(request)
-        return checked_answer(made, request)
+            made = self.answer(request)
+        return cautioned(checked_answer(made, request), request)
+
+    def answer(self, request: Request) -> Any:
+        model = self._fresh()
+        return getattr(model, "forecast", model)(request)
 
     def _fresh(self) -> Any:
         """A copy, so that nothing learned from later events is there for an earlier forecast."""
@@ -104,6 +109,17 @@ def _arrived(kind: type[GivenModel], packed: bytes) -> GivenModel:
     return kind(pickle.loads(packed))
 
 
+class GivenRepeated(Repeated):
+    """Asked afresh in each interval."""
+
+    model: GivenModel
+
+    def start(self, request: Request) -> Updater:
+        # Without the caution, which would estimate the completeness again in every interval.
+        plain: Any = SimpleNamespace(forecast=self.model.answer)
+        return _CheckedUpdater(Repeated(plain).start(request), request)
+
+
 class GivenUpdating(GivenModel):
     """An object that also has `start(request)`, and so follows events without fitting again."""
 
@@ -112,10 +128,11 @@ class GivenUpdating(GivenModel):
             return _CheckedUpdater(self._fresh().start(request), request)
 
 
-@dataclass(frozen=True)
+@dataclass
 class _CheckedUpdater:
     updater: Any
     request: Request
+    is_first: bool = True
 
     def observe(self, events: Catalog) -> None:
         with as_its_failure():
@@ -124,7 +141,8 @@ class _CheckedUpdater:
     def forecast(self, interval: Window) -> Forecast:
         with as_its_failure():
             made = self.updater.forecast(interval)
-        return checked_answer(made, self.request)
+        made, was_first, self.is_first = checked_answer(made, self.request), self.is_first, False
+        return cautioned(made, self.request) if was_first else made
 
 
 class Absent:

@@ -47,7 +47,7 @@ class Plugin:
     def forecast(self, request: Request) -> Forecast:
         with as_its_failure(), redirect_stdout(sys.stderr):  # standard output may be carrying JSON
             made = installed_models()[self.entry_point].load()(**self.options).forecast(request)
-        return checked_answer(made, request)
+        return cautioned(checked_answer(made, request), request)
 
 
 @contextmanager
@@ -90,8 +90,8 @@ class Program:
             try:
                 if holds_simulations(values["output"]):
                     simulated = read_simulations(values["output"], self.simulations)
-                    return _cautioned(simulated.answer(request, self.pseudo_events), request)
-                return _cautioned(_on_every_bin(read_forecast(values["output"]), request), request)
+                    return cautioned(simulated.answer(request, self.pseudo_events), request)
+                return cautioned(_on_every_bin(read_forecast(values["output"]), request), request)
             except InputError as error:
                 raise RunError(str(error).replace(values["output"], "its output")) from None
 
@@ -177,7 +177,7 @@ def _periods(request: Request) -> tuple[Period, ...]:
         return ()
 
 
-def _cautioned(made: Forecast, request: Request) -> Forecast:
+def cautioned(made: Forecast, request: Request) -> Forecast:
     """With a warning if a plain count over the whole history would mislead the generator."""
     if request.history_start is not None or not _periods(request):
         return made

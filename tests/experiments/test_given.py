@@ -189,3 +189,11 @@ def test_an_answer_that_is_no_forecast_is_the_models_failure(model, words):
 def test_a_bad_dict_is_refused(changes, words):
     with pytest.raises(InputError, match=words):
         harness.run_experiment(TRIAL | {"models": flat} | changes)
+
+
+@pytest.mark.parametrize("update", [None, "30mo"])
+def test_a_history_that_changes_in_completeness_is_warned_of(update):
+    whole = clustered_catalog(4000)
+    catalog = whole[(whole.time > np.datetime64("2000")) | (whole.magnitude > 5.3)]
+    results = harness.run_experiment(TRIAL | {"models": flat, "catalog": catalog, "update": update})
+    assert any("steady only from" in warning for warning in results["warnings"])

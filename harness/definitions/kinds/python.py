@@ -4,7 +4,13 @@ import hashlib
 import uuid
 
 from harness.datasets.catalogs import GIVEN_IN_PYTHON
-from harness.definitions.given_models import Absent, GivenModel, GivenUpdating, has_updates
+from harness.definitions.given_models import (
+    Absent,
+    GivenModel,
+    GivenRepeated,
+    GivenUpdating,
+    has_updates,
+)
 from harness.definitions.model_kinds import Inputs, ModelSettings
 from harness.models.repeated import Repeated
 from harness.models.request import Model
@@ -22,10 +28,11 @@ class PythonSettings(ModelSettings):
         # What a function gives also depends on globals, files and other functions, which no hash
         # can follow. So it counts as new in every run.
         inputs.unrecorded.append(uuid.uuid4().hex)
-        model: Model = Absent() if inputs.given is None else GivenModel(inputs.given)
+        if (given := inputs.given) is None:
+            return Repeated(Absent()) if self.time_dependent else Absent()
         if not self.time_dependent:
-            return model
-        return GivenUpdating(inputs.given) if has_updates(inputs.given) else Repeated(model)
+            return GivenModel(given)
+        return GivenUpdating(given) if has_updates(given) else GivenRepeated(GivenModel(given))
 
 
 SETTINGS = PythonSettings
