@@ -62,7 +62,8 @@ def plot_kinematics(
     kinds: dict[str, Callable[[Axes | None], Axes]] = {k: getattr(maps, k) for k in maps.kinds}
     if faults["name"]:
         rates = faults["geologic_mm_a"], faults["slip_rate_mm_a"]
-        kinds["geologic"] = partial(draw_rates_against, *rates, "Geologic")
+        errors = faults.get("standard_error_mm_a")
+        kinds["geologic"] = partial(draw_rates_against, *rates, "Geologic", errors=errors)
     if trials := outcome.summary["cross_validation"]:
         kinds["cross-validation"] = partial(draw_validation, trials)
     if kind not in kinds:

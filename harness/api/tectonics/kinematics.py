@@ -34,6 +34,7 @@ def kinematics(
     files = outcome.save(folder)
     files["page"] = write_inversion_page(outcome, folder)
     tables: dict[str, Table] = {"misfits": [outcome.summary["misfits"]], **outcome.tables}
+    tables["slip_rates"] = outcome.summary["slip_rates"]
     return result(
         {**outcome.summary, "files": files}, {"misfits": [], "faults": []}, tables, outcome
     )
