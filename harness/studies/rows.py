@@ -97,7 +97,7 @@ def tally_text(counts: Mapping[str, int]) -> str:
     ours, other = counts["open_on_our_side"], counts["open_on_other_side"]
     text = f"{counts['agreeing']} of {counts['rows']} rows agree."
     if counts["agreeing"]:
-        text += f" In {ours or 'none'} of those the range is open on our side"
+        text += f" The range is open on our side in {ours or 'none'} of those"
         text += ", so no value on that side could miss." if ours else "."
     if other:
         text += f" In {other} it is open only on the other side, and ours meets its closed limit."

@@ -40,7 +40,7 @@ def test_open_ranges_are_counted_by_side_everywhere_and_older_results_still_draw
     assert sides == ["our side", "our side", "other side", "other side", None, None]
     counts = {"rows": 6, "agreeing": 5, "open_on_our_side": 2, "open_on_other_side": 1}
     assert found["tally"] == counts
-    ours = "5 of 6 rows agree. In 2 of those the range is open on our side"
+    ours = "5 of 6 rows agree. The range is open on our side in 2 of those"
     page = Path(found["pages"][0])
     for text in (cli("reproduce", "relm-2013").out, page.read_text()):
         assert ours in text
