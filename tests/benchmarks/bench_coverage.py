@@ -1,41 +1,41 @@
-"""How often the branching fit's 95% profile intervals hold the truth, on simulated catalogs."""
+"""How often the branching fits' 95% intervals hold the truth, on simulated catalogs."""
 
 import sys
 
 import numpy as np
 
 from harness.cli.output import print_table
-from harness.models.branching.estimation.sample import Method
-from harness.models.branching.fitting import fit_branching
+from harness.models.branching.fitting import Method, fit_branching
 from harness.models.branching.uncertainty import profile_intervals
 from harness.randomness import generator_for
-from tests.plain_branching import BOX, TRUE_VALUES, WINDOW, simulated
+from tests.fault_catalogs import REGION, THRESHOLD, TRUTHS, WINDOW, fault_density, on_faults
 
-CATALOGS, INDEPENDENT = 60, 600
-MAPS = {"even": 1.0, "patchy": generator_for(1, "patches").random(len(BOX)) ** 8}
+CATALOGS, INDEPENDENT = 100, 600
+BACKGROUNDS = {"2010": ("declustered", "known", "kernel"), "etas": ("declustered", "known")}
 
 
-def trial(name, background, number):
-    events, density = simulated(generator_for(1, name, number), INDEPENDENT, MAPS[name])
-    method = Method(background=density if background == "known" else background)
-    fit = fit_branching(events, WINDOW, 5, region=BOX, method=method).all
+def trial(kernel, background, number):
+    events = on_faults(generator_for(1, kernel, number), kernel, INDEPENDENT)
+    method = Method(background=fault_density if background == "known" else background, kernel=kernel)
+    fit = fit_branching(events, WINDOW, THRESHOLD, region=REGION, method=method).all
     intervals = profile_intervals(fit)
     return [
-        (fit.peak.values[key], intervals[key][0] <= truth <= intervals[key][1])
-        for key, truth in TRUE_VALUES.items()
+        (fit.peak.values[name], intervals[name][0] <= truth <= intervals[name][1])
+        for name, truth in TRUTHS[kernel].items()
     ]
 
 
-def main(catalogs=CATALOGS):
-    print(f"{__doc__} {catalogs} a line, of {INDEPENDENT} independent events and their offspring.")
-    rows = [["truth", "", *TRUE_VALUES.values(), ""]]
-    for name in MAPS:
-        for background in ("known", "declustered", "kernel"):
-            means = np.mean([trial(name, background, n) for n in range(catalogs)], axis=0)
-            cells = [f"{mean:.3f} ({covered:.0%})" for mean, covered in means]
-            rows.append([name, background, *cells, f"{means[:, 1].mean():.1%}"])
-    print("Mean estimate (coverage)")
-    print_table(["true map", "background", *TRUE_VALUES, "all five"], rows)
+def main(catalogs=CATALOGS, lines=3):
+    print(f"{__doc__} {catalogs} a line, of {INDEPENDENT} independent events on narrow faults.")
+    for kernel, truth in TRUTHS.items():
+        rows = [["truth", *truth.values()]]
+        for background in BACKGROUNDS[kernel][:lines]:
+            found = np.array([trial(kernel, background, n) for n in range(catalogs)])
+            columns = np.median(found[..., 0], axis=0), found[..., 1].mean(axis=0)
+            rows.append([background, *map("{:.3g} ({:.0%})".format, *columns)])
+        print(f"\nKernel {kernel}: median estimate (coverage)")
+        print_table(["background", *truth], rows)
+        sys.stdout.flush()
 
 
 if __name__ == "__main__":
