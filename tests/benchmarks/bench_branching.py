@@ -59,7 +59,9 @@ def beside_all_pairs():
     print(f"  one evaluation with its gradient {fast:.2f} s; all pairs {ONE_IN * slow:.0f} s")
     for name, rates in (("fit", of_fit), ("score", of_score)):
         error = np.log(rates / (quiet + exact))
-        print(f"  a {name}'s error in nats: {error.mean():+.5f} an event, scatter {error.std():.4f}")
+        print(
+            f"  a {name}'s error in nats: {error.mean():+.5f} an event, scatter {error.std():.4f}"
+        )
 
 
 def fitted(events, window, threshold, region, kernel):
@@ -84,19 +86,28 @@ def growth():
 
 def simulations():
     month, past = Window.between("2019-07-07", "2019-08-07"), History("comcat-california", "2008")
-    for start, window in (("a quiet", Window.between("2018-01", "2018-02")), ("Ridgecrest's", month)):
-        named, request = prepare("short-term", "relm", window, "3.95:8.95:0.1", None, past, Workspace.at())
+    for start, window in (
+        ("a quiet", Window.between("2018-01", "2018-02")),
+        ("Ridgecrest's", month),
+    ):
+        named, request = prepare(
+            "short-term", "relm", window, "3.95:8.95:0.1", None, past, Workspace.at()
+        )
         updater, rng = named.model.start(request), np.random.default_rng(1)
         updater.simulate(window, 1, rng)
         batches = lambda: [len(updater.simulate(window, 2000, rng).run) for _ in range(5)]  # noqa: B023, E731
         counts, seconds = cpu_seconds(batches)
-        print(f"10,000 simulations of {start} month: {sum(counts):,} events, {seconds:.1f} s of CPU")
+        print(
+            f"10,000 simulations of {start} month: {sum(counts):,} events, {seconds:.1f} s of CPU"
+        )
 
 
 def commands():
     years = "--parents-from", 1971, "--start", 1981, "--end", 2007
     for kernel in ("2010", "etas", "short-term"):
-        cost = command_cost("fit", "branching", "--catalog", "npp-comcat", *years, "--kernel", kernel)
+        cost = command_cost(
+            "fit", "branching", "--catalog", "npp-comcat", *years, "--kernel", kernel
+        )
         print(f"harness fit branching --kernel {kernel} on npp-comcat, with intervals: {cost}")
 
 

@@ -16,7 +16,9 @@ BACKGROUNDS = {"2010": ("declustered", "known", "kernel"), "etas": ("declustered
 
 def trial(kernel, background, number):
     events = on_faults(generator_for(1, kernel, number), kernel, INDEPENDENT)
-    method = Method(background=fault_density if background == "known" else background, kernel=kernel)
+    method = Method(
+        background=fault_density if background == "known" else background, kernel=kernel
+    )
     fit = fit_branching(events, WINDOW, THRESHOLD, region=REGION, method=method).all
     intervals = profile_intervals(fit)
     return [

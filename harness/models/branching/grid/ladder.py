@@ -13,8 +13,9 @@ from scipy.ndimage import map_coordinates
 from scipy.special import gammainc, gammaln
 
 from harness.arrays import Floats
+from harness.compiled import kernel
 from harness.geometry.region import Region
-from harness.geometry.sphere import EARTH_RADIUS_KM, KM_PER_DEGREE, longitude_latitude, unit_vectors
+from harness.geometry.sphere import EARTH_RADIUS_KM, KM_PER_DEGREE, unit_vectors
 from harness.models.branching.broods import Scatter
 from harness.models.spreading.gaussians import blur
 from harness.models.spreading.kernels import Sources, spread
@@ -22,7 +23,6 @@ from harness.models.spreading.kernels import Sources, spread
 _GAUSSIAN_STEP, _POWER_LAW_STEP = 0.4, 0.7  # between logarithms of variances
 _FINEST, _WIDEST_KM = 0.02, 800.0  # in cells; what falls further is spread over the Earth
 _MERGED = 0.5  # in widths: sources this close are spread as one
-_SCRAMBLE = np.array([1, np.e * 1e3, np.pi * 1e6])  # makes one number of a lattice point
 _NEGLIGIBLE = 1e-9
 _MANY_CELLS, _SMOOTH_CELLS, _COARSE = 50_000, 5.0, 0.4
 _BLURRED_CELLS = 3.0
@@ -65,10 +65,10 @@ class Ladder:
         """What falls in each cell."""
         region, totals = self.region, weights.sum(axis=0)
         out = region.area_km2 * (totals[-1] / (4 * np.pi * EARTH_RADIUS_KM**2))
-        fine = [np.zeros((4, 0))]
+        centres_km, fine = np.ascontiguousarray(centres_km), [np.zeros((4, 0))]
         for rung in np.flatnonzero(totals[:-1] > _NEGLIGIBLE * totals.sum()):
             variance = float(self.variances[rung])
-            merged = _merged(centres_km, weights[:, rung], variance)
+            merged = _merged(centres_km, weights[:, rung].copy(), variance)
             if len(region) > _MANY_CELLS and variance > (_SMOOTH_CELLS * self._cell_km) ** 2:
                 out += self._interpolated(merged, _COARSE * math.sqrt(variance))
             else:
@@ -130,19 +130,39 @@ def _cell_km(region: Region) -> float:
     return float(np.median(np.diff(region.lat_edges))) * KM_PER_DEGREE
 
 
+@kernel
 def _merged(centres_km: Floats, weight: Floats, variance: float) -> Floats:
     """Rows of longitude, latitude, variance and weight, with close sources made one."""
-    held = weight > 0
-    centres_km, weight = centres_km[held], weight[held]
-    lattice = np.floor(centres_km / (_MERGED * math.sqrt(variance)))
-    group = np.unique(lattice @ _SCRAMBLE, return_inverse=True)[1]
-    total = np.bincount(group, weight)
-    share = weight / total[group]
-    middle = np.column_stack([np.bincount(group, share * axis) for axis in centres_km.T]).astype(
-        float
-    )
-    scatter = np.bincount(group, share * ((centres_km - middle[group]) ** 2).sum(axis=1)) / 2
-    return np.array([*longitude_latitude(middle), variance + scatter, total])
+    size = _MERGED * math.sqrt(variance)
+    slots, groups = np.full(2 * len(weight) + 1, -1), 0  # a hash table of lattice points
+    keys, corners = np.empty(len(weight), np.int64), np.empty((len(weight), 3))
+    sums = np.zeros((len(weight), 5))  # of weights, and of their offsets from a corner and squares
+    for source in np.flatnonzero(weight > 1e-200):
+        key = 0
+        for axis in range(3):
+            key = key * 1_000_003 + math.floor(centres_km[source, axis] / size)
+        slot = key * 2_654_435_761 % len(slots)
+        while slots[slot] >= 0 and keys[slots[slot]] != key:
+            slot = (slot + 1) % len(slots)
+        if slots[slot] < 0:
+            slots[slot], keys[groups], corners[groups] = groups, key, centres_km[source]
+            groups += 1
+        group = slots[slot]
+        sums[group, 0] += weight[source]
+        for axis in range(3):
+            offset = centres_km[source, axis] - corners[group, axis]
+            sums[group, 1 + axis] += weight[source] * offset
+            sums[group, 4] += weight[source] * offset**2
+    out = np.empty((4, groups))
+    for group in range(groups):
+        total = sums[group, 0]
+        dx, dy, dz = sums[group, 1] / total, sums[group, 2] / total, sums[group, 3] / total
+        x, y, z = corners[group, 0] + dx, corners[group, 1] + dy, corners[group, 2] + dz
+        out[0, group] = math.degrees(math.atan2(y, x))
+        out[1, group] = math.degrees(math.atan2(z, math.hypot(x, y)))
+        out[2, group] = variance + max(sums[group, 4] / total - dx**2 - dy**2 - dz**2, 0.0) / 2
+        out[3, group] = total
+    return out
 
 
 def _in_cells(sources: Floats, region: Region) -> Floats:

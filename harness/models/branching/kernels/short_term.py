@@ -12,6 +12,7 @@ The setting needs the whole past, so the events of a simulation breed by ETAS.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ from harness.models.branching.kernels.short_term_prior import FEATURES, PARTS, Q
 from harness.models.branching.sums.pairs import Pairs, Past
 
 _COUNTED_DAYS = 10.0  # the regression is of the number of offspring within this time
-_BUDGET = 100
+_BUDGET, _RECENT_EVENTS = 100, 3000
 _LASTING, _RUPTURE = PARTS.index("lasting"), PARTS.index("rupture")
 _EARLY_AFTERSHOCKS = 300
 _USUAL_TAU_DAYS = 3000.0
@@ -119,19 +120,19 @@ class ShortTermFollower:
     def __init__(self, parameters: ShortTerm) -> None:
         self._parameters, self._coefficients = parameters, parameters.coefficients
         self._etas = EtasFollower(parameters.etas)
-        self._earlier: list[Broods] = []
+        self._runs: list[tuple[Past, Broods]] = []
+        """ETAS's broods so far: the settled ones, whose trees are kept, then any recent ones."""
         self._aftershocks: dict[int, int] = {}
 
     def __call__(self, events: Catalog) -> Broods:
         return self.design(events).broods(self._coefficients)[0]
 
     def design(self, events: Catalog) -> Design:
-        etas, first = self._parameters.etas, len(self._etas.day)
-        shadows = self._etas.shadows(events)
+        etas, shadows = self._parameters.etas, self._etas.shadows(events)
         base = etas.broods(events, shadows)
-        self._earlier = [Broods.joined([*self._earlier, replace(base, parent=base.parent + first)])]
+        self._remember(base)
         excess, rank = events.magnitude - etas.min_magnitude, self._ranks(shadows)
-        columns = self._setting(events, base) | {
+        columns = self._setting(base) | {
             "level": np.ones(len(events)),
             "magnitude": excess.clip(max=5.5) - 0.5,
             "large": (excess - 2).clip(0, 3),
@@ -156,6 +157,15 @@ class ShortTermFollower:
         features = np.column_stack([columns[name] for name in FEATURES])[parent]
         return Design(base.take(parent), part, features, offsets, etas.resolution_km**2)
 
+    def _remember(self, new: Broods) -> None:
+        parts = [*(broods for _, broods in self._runs), new]
+        settled = self._runs[:1] if sum(map(len, parts[1:])) < _RECENT_EVENTS else []
+        broods = Broods.joined(parts[len(settled) :])
+        broods = replace(broods, parent=np.arange(len(broods)))
+        self._runs = [*settled, (past := Past(broods.day, broods.centre_km), broods)]
+        if len(broods) >= _RECENT_EVENTS:
+            past.forest_for(broods)
+
     def _ranks(self, shadows: Shadows) -> Ints:
         """1 for a mainshock's first aftershock, and so on; 0 for an event that has none."""
         rank = np.zeros(len(shadows.lead), dtype=np.int64)
@@ -164,24 +174,26 @@ class ShortTermFollower:
             rank[event] = self._aftershocks[mainshock] = self._aftershocks.get(mainshock, 0) + 1
         return rank
 
-    def _setting(self, events: Catalog, base: Broods) -> dict[str, Floats]:
+    def _setting(self, base: Broods) -> dict[str, Floats]:
         """Means over each event's possible parents, by their chances. All are of order 1."""
-        own, broods = self._parameters, self._earlier[0]
-        etas, excess = own.etas, self._etas.magnitude - own.min_magnitude
+        own, etas, magnitude = self._parameters, self._parameters.etas, self._etas.magnitude
         finest2 = etas.d_km2 + etas.resolution_km**2
 
-        def sums(pairs: Pairs) -> Floats:
+        def sums(broods: Broods, first: int, pairs: Pairs) -> Floats:
             rates = pairs.rates(broods)
             traits = (
                 np.log(pairs.delay + etas.c_days),
                 np.log(1 + pairs.chord2 / finest2),
-                excess[pairs.brood],
+                magnitude[first + pairs.brood] - etas.min_magnitude,
             )
             return np.array([pairs.by_target(rates * trait) for trait in (1.0, *traits)])
 
-        past = Past(self._etas.day, self._etas.places_km)
-        runs = past.over_pairs(broods, base.day, base.centre_km, sums, _BUDGET)
-        triggered, age, distance, size = np.hstack([np.zeros((4, 0)), *runs])
+        totals, first = np.zeros((4, len(base))), 0
+        for past, broods in self._runs:
+            work = partial(sums, broods, first)
+            found = past.over_pairs(broods, base.day, base.centre_km, work, _BUDGET)
+            totals, first = totals + np.hstack([totals[:, :0], *found]), first + len(broods)
+        triggered, age, distance, size = totals
         rate = triggered + own.quiet_rate
         return {
             "rate": (np.log(rate / own.quiet_rate).clip(max=22) - 6) / 4,

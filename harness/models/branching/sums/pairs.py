@@ -108,6 +108,7 @@ class Past:
     def __init__(self, day: Floats, places_km: Floats) -> None:
         self.day, self.places_km = day, places_km
         self._forest: Forest | None = None
+        self._weighed_for: Broods | None = None
 
     def over_pairs(
         self,
@@ -121,9 +122,10 @@ class Past:
 
         Where that is as cheap, or `budget` is as large as the past, every pair is taken.
         """
-        firsts = np.searchsorted(broods.parent, np.arange(len(self.day) + 1))
-        exact = len(day) <= _FEW_TARGETS or len(self.day) <= 4 * budget
-        forest = None if exact else self._weighed(broods)
+        firsts = np.append(0, np.bincount(broods.parent, minlength=len(self.day)).cumsum())
+        few = len(day) <= _FEW_TARGETS and broods is not self._weighed_for
+        exact = few or len(self.day) <= 4 * budget
+        forest = None if exact else self.forest_for(broods)
         step = max(_CANDIDATES_A_TASK // max(len(self.day) if exact else budget + 100, 1), 1)
 
         def task(first: int) -> Result:
@@ -139,7 +141,8 @@ class Past:
             seen = np.exp(broods.misses.take(pairs.brood).log_recorded(pairs.delay))
             return work(replace(pairs, weight=pairs.weight * seen))
 
-        return in_threads(task, range(0, len(day), step))
+        tasks = range(0, len(day), step)
+        return in_threads(task, tasks) if len(tasks) > 1 else list(map(task, tasks))
 
     def rates(self, broods: Broods, day: Floats, places_km: Floats, budget: int = FINE) -> Floats:
         """The recorded offspring a day and km² at each time and place."""
@@ -149,10 +152,13 @@ class Past:
 
         return np.concatenate([[], *self.over_pairs(broods, day, places_km, total, budget)])
 
-    def _weighed(self, broods: Broods) -> Forest:
+    def forest_for(self, broods: Broods) -> Forest:
+        """The trees, which from now on serve even a few targets of these broods."""
         if self._forest is None:
             self._forest = Forest.of(self.day, self.places_km)
-        ages = _TYPICAL_AGES
+        if broods is self._weighed_for:
+            return self._forest
+        ages, self._weighed_for = _TYPICAL_AGES, broods
         strength = (rate_density(broods.delays, None, ages, ages) * ages).mean(axis=0)
         width2 = np.full(len(self.day), 1e12)
         strength *= np.sqrt(broods.scatter.width2)
