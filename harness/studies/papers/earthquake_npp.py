@@ -13,6 +13,7 @@ from harness.datasets.locations import pycsep_artifacts
 from harness.evaluation.likelihoods import block_sums, likelihood_records
 from harness.files import json_ready, read_text
 from harness.geometry.region import Region
+from harness.geometry.sphere import EARTH_RADIUS_KM
 from harness.models.branching.estimation.area import Area
 from harness.models.branching.estimation.sample import KernelName, Method, Sample
 from harness.models.branching.fitting import fit_sample
@@ -29,12 +30,14 @@ TITLE = "ETAS and short-term on the EarthquakeNPP benchmark"
 
 _TOLERANCE, _AIM = 0.002, 0.25
 _CELL = 0.02
+_THEIR_KM2 = (6378.1 / EARTH_RADIUS_KM) ** 2  # in one of ours: the etas package has a larger Earth
 _THEIRS = "published ETAS"
 _OURS: dict[str, KernelName] = {"branching": "2010", "etas": "etas", "short-term": "short-term"}
 _REMARKS = (
     "Scores are log-likelihoods in nats an earthquake, with days and km². As in the benchmark, "
     "magnitudes are rounded to 0.1, every earlier event is a parent, and each kernel is integrated "
-    "over the whole plane. The first four rows use its published parameters and area.",
+    "over the whole plane, on an Earth of radius 6,378.1 km. The first four rows use its "
+    "published parameters and area.",
     "Our models are fitted to the benchmark's training years and then held fixed. Intervals take "
     "30 blocks of time as the independent evidence.",
     "The form of short-term was chosen, and its prior fitted, on years before each test. It is not "
@@ -60,7 +63,9 @@ class Benchmark:
         _, k0, c, tau, d = 10 ** np.array(self.log10_mu_k0_c_tau_d)
         a, omega, gamma, rho = self.a_omega_gamma_rho
         k = k0 * math.pi / (rho * d**rho)
-        return Etas(k, a - rho * gamma, c, 1 + omega, tau, d, gamma, rho, self.threshold)
+        return Etas(
+            k, a - rho * gamma, c, 1 + omega, tau, d / _THEIR_KM2, gamma, rho, self.threshold
+        )
 
     @property
     def region(self) -> Region:
@@ -128,7 +133,7 @@ def events_of(benchmark: Benchmark) -> tuple[Catalog, Question]:
 
 def published_sums(benchmark: Benchmark, events: Catalog, question: Question) -> Floats:
     mu = 10 ** benchmark.log10_mu_k0_c_tau_d[0]
-    density = np.full(len(question.events), mu)
+    density = np.full(len(question.events), mu * _THEIR_KM2)
     return _sums(benchmark.etas, density, mu * benchmark.area_km2, events, question)
 
 
@@ -150,4 +155,5 @@ def _sums(
     own: Triggering, density: Floats, per_day: float, events: Catalog, question: Question
 ) -> Floats:
     offspring = offspring_held_out(own.follower()(events), question, whole_plane=True)
-    return block_sums(question, HeldOut.steady(question, density, np.array([per_day])) + offspring)
+    rates = HeldOut.steady(question, density, np.array([per_day])) + offspring
+    return block_sums(question, replace(rates, density=rates.density / _THEIR_KM2))
