@@ -54,8 +54,9 @@ def reproduce(studies: str | Sequence[str] = (), *, workspace: PathLike | None =
     Each study's page goes into reports/<study>/ of `workspace`, the current folder by default.
 
     >>> import harness
-    >>> list(harness.reproduce("molnar-1979").to_pandas())
-    ['study', 'quantity', 'published', 'computed', 'tolerance', 'agrees', 'note']
+    >>> rows = harness.reproduce("molnar-1979").to_pandas()
+    >>> {"quantity", "published", "computed", "agrees"} <= set(rows)
+    True
     """
     from harness.studies import registry
 

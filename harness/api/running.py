@@ -82,7 +82,7 @@ def write_report(
 
     >>> import harness
     >>> _ = harness.reproduce("molnar-1979")
-    >>> harness.write_report("molnar-1979", figures="svg").as_posix()
+    >>> harness.write_report("molnar-1979").as_posix()
     'reports/molnar-1979/index.html'
     """
     from harness.reports.page import write_pages

@@ -12,7 +12,7 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from harness.arrays import Floats
 from harness.evaluation.records import Target, model_names, ranked_names
@@ -99,9 +99,11 @@ def scale_below(axes: Axes, colours: ScalarMappable, label: str) -> Colorbar:
     bar.set_label(label, size=9)
     bar.ax.tick_params(labelsize=8.5)
     if isinstance(norm, LogNorm):
-        bar.ax.xaxis.set_major_formatter(plain_number)
         if norm.vmin and norm.vmax and norm.vmax >= 100 * norm.vmin:
             bar.minorticks_off()  # dozens of ticks take longer to lay out than the map
+        else:  # one labelled decade would not give the scale
+            bar.ax.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        bar.ax.xaxis.set_major_formatter(plain_number)
         bar.ax.xaxis.set_minor_formatter(NullFormatter())
     return bar
 

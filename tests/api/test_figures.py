@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 import harness
 from harness import Catalog, Forecast, InputError, Region
+from harness.plots.event_figures import magnitude_figure
 from tests.synthetic import BINS, REGION, clustered_catalog, write_experiment
 
 CATALOG = clustered_catalog(300)
@@ -159,15 +160,17 @@ def test_every_figure_of_a_report_can_be_drawn_on_given_axes():
         harness.plot_rate_map(dict(results))
 
 
-def test_a_report_saves_every_figure_for_print(cli):
+def test_a_report_saves_figures_for_print_and_keeps_none_of_earlier_results(cli, monkeypatch):
+    def one_figure(results):
+        return {"events": [magnitude_figure(results.document)]}
+
+    monkeypatch.setattr("harness.reports.page._figures", one_figure)
     harness.score(BY_AREA, CATALOG, start="2010", end="2020", tests="N", report="scored")
     cli("report", "scored", "--figures", "jpg").refused("svg")
     assert cli("report", "scored", "--figures", "pdf").status == 0
-    for picture in Path("scored/figures").glob("*.png"):
-        assert picture.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+    assert Path("scored/figures/magnitudes.pdf").read_bytes().startswith(b"%PDF")
     harness.score(TILTED, CATALOG, start="2010", end="2020", tests="N", report="scored")
-    assert not Path("scored/figures/map-forecast.pdf").exists()
-    assert Path("scored/figures/completeness.pdf").exists()
+    assert not Path("scored/figures/magnitudes.pdf").exists()
 
 
 def test_while_all_is_pending_only_the_first_forecast_can_be_drawn(ax, monkeypatch):

@@ -23,8 +23,12 @@ def plot_zones(
 ) -> Axes:
     """A map of the zones "pb2002" or "usgs", or of those of a .geojson or .grd file.
 
-    >>> import harness
-    >>> ax = harness.plot_zones("usgs")
+    >>> import harness, json
+    >>> from pathlib import Path
+    >>> alps = {"type": "Polygon", "coordinates": [[[5, 44], [16, 46], [16, 48], [5, 47], [5, 44]]]}
+    >>> feature = {"type": "Feature", "properties": {"name": "Alps"}, "geometry": alps}
+    >>> _ = Path("alps.geojson").write_text(json.dumps(feature))
+    >>> ax = harness.plot_zones("alps.geojson")
     """
     from harness.plots.zone_map import map_of
     from harness.tectonics.zones.sources import load_zones

@@ -35,10 +35,13 @@ def zones(
     `zones` is "pb2002", "usgs", or a .geojson or .grd file. With a catalog, the table "events" has
     each one's zone. `file` receives the five zones as Bird's .grd.
 
-    >>> import harness
-    >>> found = harness.zones("usgs", "gcmt-bundled", min_magnitude=9)
-    >>> set(found.to_pandas("events")["zone"])
-    {'subduction'}
+    >>> import harness, json
+    >>> from pathlib import Path
+    >>> alps = {"type": "Polygon", "coordinates": [[[5, 44], [16, 46], [16, 48], [5, 47], [5, 44]]]}
+    >>> feature = {"type": "Feature", "properties": {"name": "Alps"}, "geometry": alps}
+    >>> _ = Path("alps.geojson").write_text(json.dumps(feature))
+    >>> harness.zones("alps.geojson", "gcmt-bundled").to_pandas()["zone"].tolist()
+    ['Alps', 'other']
     """
     check_ending(file, "Bird's grid of zones", [".grd"])
     filters = start, end, region, min_magnitude, depth_km
