@@ -22,6 +22,8 @@ from harness.progress import announce
 from harness.times import TimeLike, Window, parse_time
 from harness.workspace.folder import Workspace
 
+BUNDLED = "gcmt-bundled"
+
 
 @dataclass(frozen=True)
 class History:
@@ -48,7 +50,7 @@ def make_forecast(
     start: TimeLike,
     end: TimeLike,
     *,
-    catalog: CatalogLike = "gcmt-bundled",
+    catalog: CatalogLike = BUNDLED,
     magnitudes: BinsLike = "4.95:8.95:0.1",
     depth_km: tuple[float, float] | None = None,
     history_start: TimeLike | None = None,
@@ -74,9 +76,23 @@ def make_forecast(
     )
     made = named.forecast(request)
     warnings = [*made.warnings, *(f"It {w}" for w in named.hindsight_warnings([request.window]))]
+    if request.history.name == BUNDLED:
+        warnings += _on_the_bundled_catalog(named)
     if made.tested is not None:
         warnings.append(f"{1 - made.tested.mean():.1%} of the bins have no rate, and are masked.")
-    return replace(made, warnings=tuple(warnings))
+    details = {"catalog": request.history.name, "catalog_events": len(request.history)}
+    return replace(made, details={**details, **made.details}, warnings=tuple(warnings))
+
+
+def _on_the_bundled_catalog(named: NamedModel) -> list[str]:
+    needs = (part.settings.made_for for part in named.with_components())
+    richer = [each for each in dict.fromkeys(needs) if each not in (None, BUNDLED)]
+    if not richer:
+        return []
+    return [
+        f"{named.name} learned from {BUNDLED}, which holds little below magnitude 5 and ends in "
+        f"2017, but it was made for {richer[0]}. Name that with --catalog, or catalog= in Python."
+    ]
 
 
 def prepare(

@@ -7,6 +7,7 @@ follow the counts. Nothing here depends on the magnitudes that a forecast is ask
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -85,11 +86,7 @@ class RateFit:
 
     def bin_rates(self, bins: MagnitudeBins) -> Floats:
         """Events a year in each bin, as they will be reported."""
-        rates = -np.diff(self.reported_above(bins.edges), append=0)
-        smooth = -np.diff(self.above(bins.edges), append=0)
-        if (rates > 1e-6 * smooth).all():
-            return rates
-        return (1 - _UNROUNDED_SHARE) * rates.clip(0) + _UNROUNDED_SHARE * smooth
+        return reported_rates(self.above, bins, self.rounding)
 
     def law_from(self, magnitude: float) -> TaperedLaw:
         """One law from a reported magnitude up, for a model that can take no bend.
@@ -101,6 +98,17 @@ class RateFit:
             return self.law
         excess = float(self.above(low) * self.law.survival(high, low) / self.above(high))
         return replace(self.law, beta=self.law.beta + math.log(excess) / _LN_MOMENT / (high - low))
+
+
+def reported_rates(
+    above: Callable[[Floats], Floats], bins: MagnitudeBins, rounding: Rounding
+) -> Floats:
+    """The rate in each bin, from the rate `above` each continuous magnitude."""
+    rates = -np.diff(above(rounding.threshold(bins.edges)), append=0)
+    smooth = -np.diff(above(bins.edges), append=0)
+    if (rates > 1e-6 * smooth).all():
+        return rates
+    return (1 - _UNROUNDED_SHARE) * rates.clip(0) + _UNROUNDED_SHARE * smooth
 
 
 def fit_rates(

@@ -1,6 +1,9 @@
 """Finding the files of a named data set: bundled, `HARNESS_DATA`, the cache, then a download."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +11,8 @@ from harness.datasets.folders import data_files, read_record
 from harness.datasets.locations import bundled_root, pycsep_artifacts
 from harness.datasets.registry import DATASETS, Dataset
 from harness.errors import InputError, unknown_name
+
+_may_download = ContextVar("may_download", default=True)
 
 
 class MissingDatasetError(InputError):
@@ -27,6 +32,16 @@ def dataset_named(name: str) -> Dataset:
     return DATASETS[name]
 
 
+@contextmanager
+def without_downloads() -> Iterator[None]:
+    """Inside the block, a data set that is not at hand is missing."""
+    token = _may_download.set(False)
+    try:
+        yield
+    finally:
+        _may_download.reset(token)
+
+
 def dataset_files(name: str, *, download: bool = True) -> list[Path]:
     """The files of a data set, in order of name.
 
@@ -36,7 +51,7 @@ def dataset_files(name: str, *, download: bool = True) -> list[Path]:
     if files := _present(dataset):
         return files
     forbidden = os.environ.get("HARNESS_OFFLINE") or os.environ.get("HARNESS_DATA")
-    if forbidden or not download or dataset.included or dataset.by_hand:
+    if forbidden or not (download and _may_download.get()) or dataset.included or dataset.by_hand:
         raise _missing(dataset)
     _download(dataset, refresh=False)
     return _present(dataset)

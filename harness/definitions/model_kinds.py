@@ -101,6 +101,13 @@ class ModelSettings(Settings):
     description: str | None = None
     inputs_date: Instant | None = None
     """The date of the newest input other than the catalog."""
+    made_for: str | None = None
+    """The catalog that it needs, if the bundled one is too poor."""
+
+    @property
+    def waits_for_inputs(self) -> bool:
+        """Whether it uses each of its inputs only in windows that open after that one's date."""
+        return False
 
     def build(self, inputs: Inputs) -> Model:
         raise NotImplementedError
@@ -139,6 +146,8 @@ class NamedModel:
     @property
     def inputs_date(self) -> np.datetime64 | None:
         """The newest that it, or any model inside it, declares."""
+        if self.settings.waits_for_inputs:
+            return self.settings.inputs_date
         dates = [self.settings.inputs_date, *self.stated_dates]
         dates += [part.inputs_date for part in self.components]
         return max((date for date in dates if date is not None), default=None)

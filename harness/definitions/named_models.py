@@ -15,11 +15,11 @@ from harness.files import PathLike
 from harness.workspace.folder import Workspace
 from harness.workspace.settings import Definition
 
-KINDS = tuple(module.name for module in iter_modules(kinds.__path__))
+KINDS = tuple(module.name.replace("_", "-") for module in iter_modules(kinds.__path__))
 
 
 def _settings_of_kind(kind: str) -> type[ModelSettings]:
-    return import_module(f"{kinds.__name__}.{kind}").SETTINGS
+    return import_module(f"{kinds.__name__}.{kind.replace('-', '_')}").SETTINGS
 
 
 def load_model(

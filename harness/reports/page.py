@@ -114,7 +114,9 @@ def _model_card(document: Document, model: dict[str, Any]) -> dict[str, Any]:
     forecasts = pooled_forecasts(document, model["model"])
     forecasts = forecasts or [f for f in document["forecasts"] if f["model"] == model["model"]][:1]
     last, breakdown = forecasts[-1] if forecasts else None, tables.breakdown(forecasts)
-    learned = {**last["details"], "expected": {} if breakdown else last["by_term"]} if last else {}
+    details = dict(last["details"]) if last else {}
+    account = details.pop("account", [])
+    learned = {**details, "expected": {} if breakdown else last["by_term"]} if last else {}
     settings = {key: value for key, value in model.items() if key not in ("model", "description")}
     return {
         "name": model["model"],
@@ -123,4 +125,5 @@ def _model_card(document: Document, model: dict[str, Any]) -> dict[str, Any]:
         "period": period_text(last) if last else "",
         "learned": tables.flat_settings(learned),
         "breakdown": breakdown,
+        "account": account if isinstance(account, list) else [account],
     }

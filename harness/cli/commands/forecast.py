@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from harness.cli import options, output
+from harness.wording import counted
 
 
 def forecast(
@@ -74,6 +75,7 @@ def forecast(
             {
                 "model": model,
                 "file": file,
+                "catalog": made.details["catalog"],
                 "expected": made.total,
                 "cells": cells,
                 "magnitude_bins": bins,
@@ -87,11 +89,14 @@ def forecast(
         print(
             f"{file}: {made.total:.4g} events expected at magnitude {made.magnitudes.minimum:g} "
             f"and above, {made.depth_km[0]:g} to {made.depth_km[1]:g} km deep, in {cells:,} cells "
-            f"by {bins} magnitude bins."
+            f"by {bins} magnitude bins.\nCatalog: {made.details['catalog']}, with "
+            f"{counted(made.details['catalog_events'])} before the start."
         )
         if span := made.details.get("total_range"):
             print(
                 "The inversion's errors put that expectation between {lower:.4g} and {upper:.4g} "
                 "({level:.0%}). SHIFT's calibration and chance add to this.".format(**span)
             )
+        for sentence in made.details.get("account", ()):
+            print(f"- {sentence}")
     output.print_warnings(made.warnings)

@@ -60,7 +60,7 @@ class HybridSettings(ActivitySettings):
         return self
 
     def build(self, inputs: Inputs) -> Model:
-        parts = tuple(_component(name, inputs) for name in self.components)
+        parts = tuple(component(name, inputs) for name in self.components)
         updated = any(isinstance(part.model, TimeDependentModel) for part in parts)
         return (UpdatedHybrid if updated else Hybrid)(
             parts,
@@ -73,7 +73,7 @@ class HybridSettings(ActivitySettings):
         )
 
 
-def _component(name: str, inputs: Inputs) -> Component:
+def component(name: str, inputs: Inputs) -> Component:
     model = inputs.model(name)
     named = inputs.components[-1]
     return Component(named.name, model, named.inputs_date, bool(named.undated))

@@ -54,28 +54,34 @@ def strikes(epicentres: Epicentres, guide: Guide) -> Floats:
     east, north = heading(points, 90), heading(points, 0)
     doubled = _trends(points, points[epicentres.mainshocks], east, north)
     if guide == "nodal-planes":
-        doubled = _nearer_plane(epicentres.events.tensor_nm, doubled)
+        doubled = nearer_plane(nodal_strikes(epicentres.events.tensor_nm), doubled)
     strike = np.abs(doubled) * np.exp(0.5j * np.angle(doubled))
     return strike.real[:, None] * east + strike.imag[:, None] * north
 
 
 def _trends(points: Floats, mainshocks: Floats, east: Floats, north: Floats) -> np.ndarray:
-    """The long axis of the nearest mainshocks, as east + i north with its angle doubled.
+    ranks = range(1, min(_TREND_NEIGHBOURS, len(mainshocks)) + 1)
+    return long_axes(mainshocks[KDTree(mainshocks).query(points, ranks)[1]], east, north)
+
+
+def long_axes(clouds: Floats, east: Floats, north: Floats) -> np.ndarray:
+    """The long axis of each cloud of points, as east + i north with its angle doubled.
 
     Doubling makes opposite directions one. The length is 1 for a line and 0 for a round cloud.
     """
-    ranks = range(1, min(_TREND_NEIGHBOURS, len(mainshocks)) + 1)
-    cloud = mainshocks[KDTree(mainshocks).query(points, ranks)[1]]
-    cloud -= cloud.mean(axis=1, keepdims=True)
-    flat = np.einsum("ijk,ik->ij", cloud, east + 1j * north)
+    flat = np.einsum("ijk,ik->ij", clouds - clouds.mean(axis=1, keepdims=True), east + 1j * north)
     return (flat**2).sum(axis=1) / np.maximum((np.abs(flat) ** 2).sum(axis=1), 1e-18)
 
 
-def _nearer_plane(tensor_nm: Floats, trend: np.ndarray) -> np.ndarray:
-    """Of the two nodal planes' strikes, the one nearer the trend; none without a mechanism."""
+def nodal_strikes(tensor_nm: Floats) -> np.ndarray:
+    """The strikes of both nodal planes, doubled likewise: [plane, event]."""
     tension, pressure, _ = np.moveaxis(principal_axes(tensor_nm), 1, 0)
     normals = np.array([tension + pressure, tension - pressure])
-    planes = -np.exp(2j * np.arctan2(normals[..., 1], normals[..., 0]))
+    return -np.exp(2j * np.arctan2(normals[..., 1], normals[..., 0]))
+
+
+def nearer_plane(planes: np.ndarray, trend: np.ndarray) -> np.ndarray:
+    """Of the two nodal planes' strikes, the one nearer the trend; none without a mechanism."""
     agreement = (planes * trend.conj()).real
     return np.nan_to_num(np.where(agreement[0] >= agreement[1], planes[0], planes[1]))
 

@@ -64,7 +64,7 @@ class Sources:
 
 def spread(sources: Sources, region: Region) -> Floats:
     """The weight that falls in each cell. What falls outside the region is lost."""
-    runs_before, runs = _runs(region)
+    runs_before, runs = runs_of(region)
     meridians, parallels = np.radians(region.lon_edges), np.radians(region.lat_edges)
     table, code, out = sources.table(), _CODES[sources.shape], np.zeros(len(region))
     if code == _GAUSSIAN:
@@ -82,7 +82,7 @@ def spread(sources: Sources, region: Region) -> Floats:
     return out
 
 
-def _runs(region: Region) -> tuple[Ints, Ints]:
+def runs_of(region: Region) -> tuple[Ints, Ints]:
     """Unbroken stretches of a column: how many lie before each column, and the stretches.
 
     Each is its first row, the row past its last, and its first cell.
