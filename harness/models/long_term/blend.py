@@ -15,11 +15,12 @@ from scipy.optimize import minimize
 from scipy.special import logsumexp, softmax
 
 from harness.arrays import Floats
-from harness.models.long_term.candidates import SEQUENCES, THRESHOLDS
+from harness.models.long_term.candidates import THRESHOLDS
 from harness.models.long_term.hindcasts import Hindcast
 
 _GROUPS = len(THRESHOLDS)
 _POWERS = 0.5, 0.3, 0.2
+_SEQUENCES, _FLOOR = (0.06, 0.06, 0.1, 0.1), 0.002
 _WEIGHTINGS = (
     (0.09, 0.11, 0.33, 0.26, 0.10, 0.11),
     (0.13, 0.11, 0.34, 0.17, 0.12, 0.13),
@@ -87,7 +88,7 @@ def prior(thresholds: Sequence[float], tectonic_maps: int) -> tuple[Blend, Blend
         np.log(_KERNELS),
         np.append(powers - logsumexp(powers), np.log([0.06] * some)),
         np.log([1.1]),
-        np.log([0.033] * SEQUENCES + [0.002]),
+        np.log([*_SEQUENCES, _FLOOR]),
         np.log([1.0] * tectonic_maps + [0.1] * some),
     )
     deviations = Blend(

@@ -32,7 +32,6 @@ KERNELS = (
     "along strike, narrow",
     "along strike, wide",
 )
-SEQUENCES = 4
 
 _MOST_EVENTS = 40_000
 _MEMORY_YEARS = 5.0

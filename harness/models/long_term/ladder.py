@@ -79,7 +79,7 @@ def _spread(kernels: Kernels, columns: Ints, factors: Floats, region: Region) ->
 
 def _rungs(region: Region) -> Sequence[float]:
     cell_km = float(np.median(np.diff(region.lat_edges))) * KM_PER_DEGREE
-    return RUNGS_KM[min(_FINEST_IN_CELLS * cell_km, 16) <= RUNGS_KM].tolist()
+    return RUNGS_KM[min(_FINEST_IN_CELLS * cell_km, 4) <= RUNGS_KM].tolist()
 
 
 @kernel
