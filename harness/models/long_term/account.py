@@ -62,7 +62,8 @@ def account(
     if choice.trials:
         details["hindcasts"] = _evidence(choice, list(details["maps"]))
     sentences = [*_of_map(choice, details), *_of_sizes(zones)]
-    sentences += [f"Left out: {name} ({why})." for name, why in details["left_out"].items()]
+    if reasons := [f"{name} ({why})" for name, why in details["left_out"].items()]:
+        sentences.append(f"Left out: {listed(reasons)}.")
     return {"account": sentences, **details}, tuple(_warnings(choice))
 
 
@@ -138,7 +139,7 @@ def _of_map(choice: Choice, details: dict[str, Any]) -> Iterator[str]:
         else:
             what = (
                 f"{counted(own['events'])} from magnitude {own['min_magnitude']:g}, since "
-                f"{own['since']}. Weighting: {_leaders(own['weightings'])}. "
+                f"{_year(own['since'])}. Weighting: {_leaders(own['weightings'])}. "
                 f"Kernel: {_leaders(own['kernels'])}."
             )
         yield f"The map of {name} has the power {own['power']:.2f}. {what}{worth(name)}"
@@ -147,6 +148,10 @@ def _of_map(choice: Choice, details: dict[str, Any]) -> Iterator[str]:
         f"The map of sequences under way holds {choice.aftershock_share:.0%} of the forecast{more}."
         + worth("sequences")
     )
+
+
+def _year(year: int) -> str:
+    return str(year) if year > 0 else "antiquity"
 
 
 def _leaders(shares: dict[str, float]) -> str:
@@ -160,14 +165,13 @@ def _leaders(shares: dict[str, float]) -> str:
 
 def _of_sizes(zones: dict[str, Any]) -> Iterator[str]:
     corners = [
-        "{}: {corner_magnitude:.1f} ({:.1f} to {:.1f}; {})".format(
-            name, *own["corner_range"], counted(own["events_counted"]), **own
-        )
+        f"{name}, {own['corner_magnitude']:.1f} ({low:.1f} to {high:.1f})"
         for name, own in zones.items()
+        for low, high in [own["corner_range"]]
     ]
     yield (
         "Corner magnitudes start from those of plate boundaries, and the forecast averages over "
-        f"what the events leave possible. With 90% ranges, they are for {listed(corners)}."
+        f"what the events leave possible. With 90% ranges, they are: {'; '.join(corners)}."
     )
 
 

@@ -122,7 +122,8 @@ class Trial:
         worth = np.bincount(hindcast.target_rows, relevance * hindcast.worth, len(cells))
         columns = [each[cells] for each in tectonics] + [np.ones(len(cells))] * bool(tectonics)
         lean = shortfall * np.array([*_LEAN, *[0] * bool(tectonics)])
-        return cls(hindcast, worth, np.reshape(columns, (len(columns), len(cells))).T, lean)
+        table = np.reshape(columns, (len(columns), len(cells))).T
+        return cls(hindcast, worth.astype(float), table, lean)
 
     def mixtures(self, blend: Blend) -> list[Floats]:
         shares = blend.shares.reshape(_GROUPS, -1).astype(np.float32)

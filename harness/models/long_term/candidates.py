@@ -158,7 +158,7 @@ class Candidates:
     def _in_pieces(self, points: Floats, shares: Floats, width_km: Floats, tail: float) -> Kernels:
         lon, lat = longitude_latitude(points.reshape(-1, 3))
         widths, weights = np.tile(width_km, (1, len(shares))), np.kron(shares, self._weights)
-        return Kernels(lon, lat, widths, np.array([tail]), weights)
+        return Kernels(lon, lat, widths, np.array([tail]), weights.astype(float))
 
     def _strikes(self) -> Floats:
         """The neighbours' trend, or the nodal plane nearer to it; shorter where it is unsure."""

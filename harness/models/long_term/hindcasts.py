@@ -103,6 +103,8 @@ def earlier_windows(past: Past, request: Request) -> list[Window]:
 
 def relevance(hindcasts: list[Hindcast]) -> Floats:
     """Less for older windows, whose catalog was poorer, and for those that share their events."""
+    if not hindcasts:
+        return np.zeros(0)
     starts = np.array([years_of(each.window.start) for each in hindcasts])
     apart = np.diff(starts).min(initial=np.inf) / hindcasts[0].window.years
     return _EVIDENCE * min(apart, 1) * 0.5 ** ((starts[-1] - starts) / _HALF_WORTH_YEARS)

@@ -17,10 +17,9 @@ from harness.models.long_term.hindcasts import Hindcaster, relevance
 from harness.models.long_term.ladder import spread_sum
 from harness.models.long_term.past import Past, years_of
 from harness.models.long_term.sizes import sized
-from harness.models.long_term.tectonic_maps import tectonic_maps
+from harness.models.long_term.tectonic_maps import tectonic_maps, too_new
 from harness.models.request import Request
 from harness.progress import announce, tracked
-from harness.times import short_date
 
 if TYPE_CHECKING:
     from harness.tectonics.zones.partition import Zones
@@ -49,7 +48,7 @@ class LongTerm:
         zones, date = self.zones, self.zones_date
         if date is not None and request.window.start < date and not self.hindsight:
             zones = None
-            left_out["the zones"] = f"dated {short_date(date)}, they may know of the window"
+            left_out["the zones"] = too_new(date)
         if len(past):
             shares, choice = self._map(past, request)
         else:
@@ -70,15 +69,15 @@ class LongTerm:
         tectonics = tectonic_maps(self.tectonics, past, request, self.hindsight)
         densities, candidates = list(tectonics.densities.values()), by_threshold(past)
         hindcasts = self._hindcaster(past, request)
-        weights = relevance(hindcasts) if hindcasts else []
+        weights = relevance(hindcasts)
         trials = [Trial.of(*each, densities) for each in zip(hindcasts, weights, strict=True)]
         start, deviations = prior([each.threshold for each in candidates], len(densities))
         blend = best_blend(trials, start, deviations)
         shares, due = _painted(blend, candidates, densities, past, request)
         added = np.exp(blend.added[:-1])
-        usual = [each.area @ each.sequences @ added for each in hindcasts] or [_USUAL_AFTERSHOCKS]
+        usual = [float(each.area @ each.sequences @ added) for each in hindcasts]
         # The past rate holds the usual aftershocks, so only those beyond them add to it.
-        surge = max((1 + due) / (1 + float(np.mean(usual))), 1)
+        surge = max((1 + due) / (1 + float(np.mean(usual or _USUAL_AFTERSHOCKS))), 1)
         return shares, Choice(blend, start, candidates, tectonics, trials, due / (1 + due), surge)
 
 

@@ -26,14 +26,18 @@ class TectonicMaps:
     """Each with the reason."""
 
 
+def too_new(date: np.datetime64) -> str:
+    return f"dated {short_date(date)}, after the window opens"
+
+
 def tectonic_maps(
     models: Sequence[Component], past: Past, request: Request, hindsight: bool
 ) -> TectonicMaps:
     densities, left_out = {}, {}
     for model in tracked(models, lambda model: f"Mapping {model.name}"):
         if model.may_know(request.window) and not hindsight:
-            date = "no date" if model.knows_until is None else short_date(model.knows_until)
-            left_out[model.name] = f"dated {date}, it may know of the window"
+            date = model.knows_until
+            left_out[model.name] = "undated" if date is None else too_new(date)
         elif (density := _density(model, past, request)) is None:
             left_out[model.name] = "its sources miss most of the region's earthquakes"
         else:
@@ -55,7 +59,7 @@ def _density(model: Component, past: Past, request: Request) -> Floats | None:
 
 
 def _relative(model: Component, request: Request) -> Floats:
-    """For events of one size, so that the map does not depend on the bins."""
+    """It is for events of one size, so that the map does not depend on the bins."""
     rates = model.forecast(replace(request, magnitudes=_SIZE)).by_cell
     area = request.region.area_km2
     return rates / area * (area.sum() / max(rates.sum(), 1e-300))
