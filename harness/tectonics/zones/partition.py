@@ -107,7 +107,8 @@ class PolygonZones(Zones):
             near = by_latitude[slice(*np.searchsorted(rising, [south, north]))]
             near = near[zone[near] < 0]
             near = near[(lon[near] - west) % 360 <= east - west]
-            zone[near[contains(shape, lon[near], lat[near])]] = code
+            if len(near):
+                zone[near[contains(shape, lon[near], lat[near])]] = code
         return np.where(zone < 0, len(self.names) - 1, zone)
 
     @cached_property
