@@ -24,3 +24,14 @@ def listed(words: Iterable[str]) -> str:
 
 def dropped_text(dropped: Mapping[str, int]) -> str:
     return ", ".join(f"{count:,} {reason}" for reason, count in dropped.items()) or "none"
+
+
+def span_text(days: float) -> str:
+    """A length of time, in the unit that suits it.
+
+    >>> span_text(0.01), span_text(1), span_text(45.2)
+    ('14 minutes', '24 hours', '45 days')
+    """
+    if days < 1 / 12:
+        return counted(round(days * 1440), "minute")
+    return counted(round(days * 24), "hour") if days < 2 else counted(round(days), "day")

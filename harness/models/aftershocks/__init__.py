@@ -1,0 +1,1 @@
+"""What follows one large earthquake: a Bayesian ETAS of its sequence alone."""
