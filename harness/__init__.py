@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from harness.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from harness.api.aftershocks.issuing import aftershocks as aftershocks
     from harness.api.catalogs import decluster as decluster
     from harness.api.catalogs import estimate_completeness as estimate_completeness
     from harness.api.figures.fits import plot_kinematics as plot_kinematics
@@ -69,6 +70,7 @@ _MODULE_OF = {
     "Request": "models.request",
     "Result": "api.result",
     "RunError": "errors",
+    "aftershocks": "api.aftershocks.issuing",
     "calibrate": "api.tectonics.boundaries",
     "classify": "api.tectonics.boundaries",
     "decluster": "api.catalogs",

@@ -119,7 +119,7 @@ def read_given(
             "of pyCSEP's into ours with Forecast.from_pycsep."
         )
     if not isinstance(forecasts, Mapping):
-        forecasts = dict(zip(_names(forecasts), forecasts, strict=True))
+        forecasts = dict(zip(names_of(forecasts), forecasts, strict=True))
     if not forecasts:
         raise InputError("no forecast is given.")
     models: dict[str, Forecast | Simulations] = {}
@@ -136,7 +136,7 @@ def read_given(
     return models
 
 
-def _names(forecasts: Sequence[ForecastLike]) -> list[str]:
+def names_of(forecasts: Sequence[ForecastLike]) -> list[str]:
     """File names without endings; where two are alike, their folders' names or their places."""
     paths = [Path("forecast" if isinstance(given, Forecast) else given) for given in forecasts]
     stems = [Path(path.name.removesuffix(".gz")).stem for path in paths]

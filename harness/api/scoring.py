@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from harness.api.aftershocks.choosing import read_events
+from harness.api.aftershocks.scoring import read_advisories, score_advisories
 from harness.api.given_forecasts import Forecasts, Gridding, read_given
 from harness.api.result import Result
 from harness.api.saved_results import returned
@@ -62,6 +64,7 @@ def score(
     pseudo_events: float | None = None,
     report: PathLike | None = None,
     as_of: TimeLike | None = None,
+    circle: Sequence[float] | None = None,
 ) -> Result:
     """Test forecasts, given as values or files, and return what `harness score --json` prints.
 
@@ -73,6 +76,9 @@ def score(
     `region` and the four arguments after it are for catalog-based files, whose bins are by default
     those of the first gridded forecast. `report` is a folder for the same page as a run's.
 
+    Aftershock forecasts in JSON, ours or the USGS's, have their ranges tested instead. `circle`
+    (longitude, latitude, km) says where to count, and `start` and `end` what the catalog covers.
+
     A period that runs past today, `as_of` or the catalog's end is scored on its elapsed part.
 
     >>> import harness
@@ -81,6 +87,13 @@ def score(
     >>> results.to_pandas()[["test", "observed", "verdict"]].values.tolist()
     [['N', 19, 'pass'], ['S', 19, 'fail']]
     """
+    inputs: list[InputFile] = []
+    on_grids = forecast_years, tests, variance, block, region, magnitudes, depth_km, report
+    if advisories := read_advisories(forecasts, inputs, circle, on_grids):
+        events = read_events(catalog, origin, inputs)
+        return score_advisories(
+            advisories, events, start, as_of if end is None else end, circle, inputs
+        )
     if engine not in ("harness", "pycsep"):
         raise unknown_name("engine", engine, ["harness", "pycsep"])
     chosen = checked_tests(tests.split(",") if isinstance(tests, str) else tests or DEFAULT_TESTS)
@@ -90,7 +103,6 @@ def score(
     if report is not None:
         _check_folder(Path(report))
     factor = _scale(window, forecast_years)
-    inputs: list[InputFile] = []
     given = read_given(forecasts, inputs, latitude_first, forecast_simulations)
     gridding = Gridding(region, magnitudes, depth_km, forecast_simulations, pseudo_events)
     models = gridding.applied(given, factor, opens, closes)

@@ -53,3 +53,12 @@ def parse_depths(text: str | None) -> tuple[float, float] | None:
     except ValueError:
         raise InputError(f"depths {text!r}: write TOP:BOTTOM in km, as in 0:30.") from None
     return top, bottom
+
+
+def parse_numbers(text: str, flag: str, example: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(
+            f"{flag} {text!r}: write numbers with commas between, as {example}."
+        ) from None

@@ -105,6 +105,12 @@ _ALL = (
         by_hand="download the catalog there, and take its table of events from the archive",
     ),
     Dataset(
+        "usgs-ridgecrest",
+        "The USGS's aftershock forecasts for the Ridgecrest earthquake of 2019",
+        "US Geological Survey, as Stockman, Lawson & Werner kept them",
+        NPP_ADDRESS,
+    ),
+    Dataset(
         "npp-comcat",
         "EarthquakeNPP's ComCat_25: California, M 2.5 and above, 1971 to January 2020",
         "Stockman, Lawson & Werner, from the US Geological Survey's ComCat",

@@ -7,6 +7,7 @@ from typing import Annotated, Any, cast
 from typer import Argument, Option
 
 from harness.cli import options, output
+from harness.cli.aftershock_output import print_range_scores
 from harness.cli.commands.convert import LatitudeFirst
 from harness.cli.result_output import print_ranking, print_scores
 from harness.evaluation.records import Document
@@ -72,6 +73,10 @@ def score(
         Option(metavar="DIR", help="Write the same page as a run does into this folder."),
     ] = None,
     as_of: options.AsOf = None,
+    circle: Annotated[
+        str | None,
+        Option(metavar="LON,LAT,KM", help="For aftershock forecasts in JSON: where to count."),
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Test forecast files against a catalog."""
@@ -99,9 +104,14 @@ def score(
             pseudo_events=pseudo_events,
             report=report,
             as_of=as_of,
+            circle=None
+            if circle is None
+            else options.parse_numbers(circle, "--circle", "10,44,60"),
         )
     if json:
         output.print_json(results)
+    elif "advisories" in results:
+        print_range_scores(results)
     else:
         saved = cast(Document, results)
         print_scores(saved)

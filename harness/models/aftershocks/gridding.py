@@ -63,7 +63,7 @@ class Gridded:
     def forecast(self) -> Forecast:
         above = np.array([self._above(edge) for edge in self.bins.edges])
         cells = self.region.locate(*self.pixels.centres)
-        spatial = np.bincount(cells, self.shares, len(self.region))
+        spatial = np.bincount(cells, self.shares, len(self.region)).astype(float)
         spectrum = above - np.append(above[1:], 0)
         return Forecast(self.region, self.bins, spatial[:, None], spectrum[None], self._depth_km)
 
@@ -123,11 +123,11 @@ def _regions(circle: Circle) -> tuple[Region, Region]:
     west, east = (circle.longitude - half, circle.longitude + half) if half < 180 else (-180, 180)
     lows = np.floor(np.array([west, south]) / cell) * cell
     highs = np.ceil(np.array([east, north]) / cell) * cell
-    box = np.round([lows[0], highs[0], lows[1], highs[1]], 6).tolist()
+    west, east, south, north = np.round([lows[0], highs[0], lows[1], highs[1]], 6).tolist()
     parts = next(
         n for n in (50, 25, 20, 10, 5, 4, 2, 1) if n == 1 or area * (n / cell) ** 2 < 2 * _PIXELS
     )
-    region, pixels = Region.box(*box, cell=cell), Region.box(*box, cell=cell / parts)
+    region, pixels = (Region.box(west, east, south, north, size) for size in (cell, cell / parts))
     km = circle.km_to(*pixels.centres)
     pixels = pixels.subset(km <= max(circle.radius_km, km.min()))
     used = np.bincount(region.locate(*pixels.centres), minlength=len(region)) > 0

@@ -65,7 +65,7 @@ def kernels(sequence: Sequence, direct: float, offspring: Floats, background: fl
     close = (1 + (shock.km_to(earlier.longitude, earlier.latitude) / main_km) ** 2) ** -(1 + RHO)
     on_faults = PAST_WORTH * close / (close.sum() + 1)
     unplaced = each * EPICENTRE_WORTH
-    parts = [
+    parts: list[tuple[ArrayLike, ...]] = [
         ([shock.longitude], [shock.latitude], main_km, unplaced * (1 - on_faults.sum())),
         (events.longitude[later], events.latitude[later], np.sqrt(width2[later] + blur2), each),
         (events.longitude[parents], events.latitude[parents], np.sqrt(width2[parents]), fertile),

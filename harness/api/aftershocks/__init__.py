@@ -1,0 +1,1 @@
+"""`harness.aftershocks`, and the scoring of its forecasts."""
