@@ -1,25 +1,30 @@
 """Events that a catalog, or several merged, hold more than once."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
-from harness.arrays import Bools, Ints
+from harness.arrays import Bools, Floats, Ints
 from harness.catalogs.events import Events
 from harness.geometry.sphere import distance_km, unit_vectors
 from harness.tables.fields import blocks
+from harness.times import format_time
 
 # Two solutions of one event agree this well. Files that reuse ids for other events do not.
 _SAME_EVENT_TIME = np.timedelta64(60, "s")
 _SAME_EVENT_KM = 100
+_LARGE_MAGNITUDE, _LARGE_KM = 0.5, 50
+_REPORTED = 3
 # A placeholder, or a long number that a spreadsheet has rounded, names no one event.
 _NO_ID = re.compile(r"[-?0.]*|nan?|n/a|none|null|unknown|\d([.,]\d+)?e\+\d+", re.IGNORECASE)
 
 
 def repeats(catalog: Events) -> tuple[Bools, list[str]]:
-    """Of rows in order of time, those with an earlier one's id or values; and the warnings."""
+    """Of rows in order of time, those that repeat another's id or values; and the warnings."""
     repeated = np.zeros(len(catalog), dtype=bool)
-    repeated[by_id := _repeats_of_ids(catalog)] = True
+    by_id, of_ids = lesser_origins(catalog, lambda row: format_time(catalog.time[row]))
+    repeated[by_id] = True
     earlier, later = _alike(catalog)
     # Without a time of day, or under two ids, equal rows may yet be two events. A date alone, in
     # any zone, and an hour alone fall on a quarter hour.
@@ -31,12 +36,10 @@ def repeats(catalog: Events) -> tuple[Bools, list[str]]:
         "ids or no exact time of day": np.count_nonzero(~repeated[later]),
         "rows with no id that repeat another in every value were left out as duplicates; ids of "
         "their own would keep them": np.count_nonzero(timed & unnamed),
-        "rows with the id of a nearby event but other values were left out as duplicates, and the "
-        "earliest was kept": len(np.setdiff1d(by_id, later)),
     }
     name = catalog.name or "Catalog"
     notices = [f"{name}: {notice} (rows: {count:,})." for notice, count in counts.items() if count]
-    return repeated, notices
+    return repeated, [*notices, *(f"{name}: {notice}" for notice in of_ids)]
 
 
 def _unnamed(catalog: Events, rows: Ints) -> Bools:
@@ -45,21 +48,66 @@ def _unnamed(catalog: Events, rows: Ints) -> Bools:
     )
 
 
-def _repeats_of_ids(catalog: Events) -> Ints:
-    ids, time = catalog.event_id, catalog.time
+def lesser_origins(
+    events: Events,
+    place: Callable[[int], str],
+    merits: Callable[[Ints], list[Floats]] | None = None,
+) -> tuple[Ints, list[str]]:
+    """The rows that share an id with a better solution of the same event, and a warning.
+
+    `merits` ranks some rows, the weightiest measure first. Where it cannot tell, the larger
+    magnitude wins, so that no target is lost; then a known depth, then the earlier time.
+    """
+    rows, group = _sharing_ids(events)
+    if not rows.size:
+        return rows, []
+    keys = [*(merits(rows) if merits else ()), events.magnitude[rows]]
+    keys.append(np.isfinite(events.depth_km[rows]) * 1.0)
+    rows = rows[np.lexsort([*(-key for key in reversed(keys)), group])]
+    is_best = np.diff(group, prepend=-1) > 0
+    lost, kept = rows[~is_best], rows[is_best][group][~is_best]
+    gap, km = np.abs(events.magnitude[lost] - events.magnitude[kept]), _km(events, lost, kept)
+    unlike = (gap > 0) | (km > 1e-3) | (events.time[lost] != events.time[kept])
+    unlike |= ~np.isclose(events.depth_km[lost], events.depth_km[kept], equal_nan=True)
+    if not unlike.any():
+        return lost, []
+    notice = (
+        "rows with the id of a nearby event but other values were left out as duplicates, and the "
+        f"better origin was kept (rows: {np.count_nonzero(unlike):,})."
+    )
+    excess = np.maximum(gap / _LARGE_MAGNITUDE, km / _LARGE_KM)
+    large = np.argsort(-excess, kind="stable")[: np.count_nonzero(excess > 1 - 1e-9)]
+    cases = [
+        f"{str(events.event_id[kept[at]])!r} is M {events.magnitude[kept[at]]:g} at "
+        f"{place(kept[at])}, which was kept, and M {events.magnitude[lost[at]]:g} at "
+        f"{place(lost[at])}, {km[at]:.0f} km away"
+        for at in large[:_REPORTED]
+    ]
+    if cases:
+        notice += f" Large differences ({len(large):,}): {'; '.join(cases)}."
+    return lost, [notice]
+
+
+def _sharing_ids(events: Events) -> tuple[Ints, Ints]:
+    """Rows that are one event by id, time and place, and for each the number of that event."""
+    ids, time = np.atleast_1d(events.event_id), events.time
     # Sorting a hash of each id brings equal ones together far sooner than sorting the text.
     hashes = np.zeros(len(ids), dtype=np.uint64)
     for block in blocks(len(ids)):
         for characters in ids[block].view(np.uint32).reshape(-1, ids.itemsize // 4).T:
             hashes[block] = hashes[block] * np.uint64(0x9E3779B97F4A7C15) + characters
     ordered = np.sort(hashes)
-    pairs = np.flatnonzero((ordered[1:] == ordered[:-1]) & (ordered[1:] != 0))
-    if not pairs.size:
-        return pairs
-    order = np.argsort(hashes, kind="stable")
-    earlier, later = order[pairs], order[pairs + 1]
+    shared = ordered[1:][(ordered[1:] == ordered[:-1]) & (ordered[1:] != 0)]
+    if not shared.size:
+        return np.array([], np.int64), np.array([], np.int64)
+    order = np.flatnonzero(np.isin(hashes, shared))
+    order = order[np.lexsort([time[order], hashes[order]])]
+    earlier, later = order[:-1], order[1:]
     same = (ids[earlier] == ids[later]) & (time[later] - time[earlier] <= _SAME_EVENT_TIME)
-    return later[same & _near(catalog, earlier, catalog, later) & ~_unnamed(catalog, later)]
+    same[same] = _km(events, earlier[same], later[same]) <= _SAME_EVENT_KM
+    same[same] = ~_unnamed(events, later[same])
+    follows, leads = np.append(False, same), np.append(same, False)
+    return order[follows | leads], np.cumsum(~follows[follows | leads]) - 1
 
 
 def _alike(catalog: Events) -> tuple[Ints, Ints]:
@@ -73,7 +121,6 @@ def _alike(catalog: Events) -> tuple[Ints, Ints]:
     return rows[order][:-1][same], rows[order][1:][same]
 
 
-def _near(one: Events, rows: Ints, other: Events, other_rows: Ints) -> Bools:
-    here = unit_vectors(one.longitude[rows], one.latitude[rows])
-    there = unit_vectors(other.longitude[other_rows], other.latitude[other_rows])
-    return distance_km(here, there) <= _SAME_EVENT_KM
+def _km(events: Events, rows: Ints, others: Ints) -> Floats:
+    here, there = (unit_vectors(events.longitude[at], events.latitude[at]) for at in (rows, others))
+    return distance_km(here, there)

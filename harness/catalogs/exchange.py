@@ -29,8 +29,8 @@ def from_pandas(frame: Any, reading: Reading) -> Events:
     elif any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
 
-    def values_at(position: int) -> list[object]:
-        column = frame.iloc[:, position]
+    def values_at(position: int, rows: slice) -> list[object]:
+        column = frame.iloc[rows, position]
         return column.astype(str).where(column.notna(), "").tolist()
 
     names = [str(name) for name in frame.columns]

@@ -1,12 +1,15 @@
 """What a user can say about a catalog that its files do not say themselves."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from harness.errors import InputError, unknown_name
-from harness.tables.times import TIME_PARTS, TimeHints, zone_named
-from harness.tables.times import DateOrder as DateOrder
+from harness.tables.faults import Fault, counted_out
+from harness.tables.time_shapes import TIME_PARTS
+from harness.tables.time_zones import DateOrder as DateOrder
+from harness.tables.time_zones import TimeHints, zone_named
 
 Origin = Literal["centroid", "hypocentre"]
 DepthUnit = Literal["km", "m"]
@@ -30,6 +33,8 @@ class Reading:
     depth_unit: DepthUnit | None = None
     time_zone: str | None = None
     """For times with no offset of their own: "Asia/Tokyo" or "+09:00"."""
+    skip_bad_rows: bool = False
+    """Count out the rows that cannot be read, in place of refusing the file."""
 
     def __post_init__(self) -> None:
         for key, kind in (("origin", Origin), ("date_order", DateOrder), ("depth_unit", DepthUnit)):
@@ -43,6 +48,8 @@ class Reading:
                 raise InputError(f"a column cannot hold {role!r}. Valid: {', '.join(ROLES)}.")
             if type(column) not in (str, int):
                 raise InputError(f"the {role} column must be a name or a number, not {column!r}.")
+        if not isinstance(self.skip_bad_rows, bool):
+            raise InputError(f"skip_bad_rows must be true or false, not {self.skip_bad_rows!r}.")
         if self.time_zone is not None:
             zone_named(str(self.time_zone))
 
@@ -53,15 +60,37 @@ class Reading:
     @property
     def is_for_tables(self) -> bool:
         """Whether it sets anything that formats of fixed columns have no use for."""
-        return self != Reading(self.origin)
+        return self != Reading(self.origin, skip_bad_rows=self.skip_bad_rows)
+
+    @property
+    def for_fixed_columns(self) -> "Reading":
+        """What is left of it for a format that fixes its columns, its times and depths in km."""
+        return Reading(self.origin, depth_unit="km", skip_bad_rows=self.skip_bad_rows)
+
+    def bad_rows(
+        self, faults: Sequence[Fault], rows: int, source: str, counted_in: str = "line"
+    ) -> tuple[Counter[str], list[str]]:
+        """The counts of bad rows among `rows`, and a warning. Unless asked to skip, an error."""
+        remedy = None if self.skip_bad_rows else how_to_set_all({"skip_bad_rows": True})
+        return counted_out(faults, rows, source, counted_in, remedy)
 
 
 def how_to_set(key: str, value: str) -> str:
     """The end of a message that asks for an option. A column's key is "columns.ROLE"."""
-    role = key.removeprefix("columns.")
-    flag = f"--{key.replace('_', '-')} {value}" if role == key else f"--column {role}={value}"
+    return how_to_set_all({key: value})
+
+
+def how_to_set_all(options: Mapping[str, str | bool]) -> str:
+    flags, keys = [], []
+    for key, value in options.items():
+        role, flag = key.removeprefix("columns."), f"--{key.replace('_', '-')}"
+        if value is True:
+            flags.append(flag)
+        else:
+            flags.append(f"{flag} {value}" if role == key else f"--column {role}={value}")
+        keys.append(f"\n  {key} = " + ("true" if value is True else f'"{value}"'))
     return (
-        f"Give `harness catalog` {flag}; or, for any command, name as the catalog a .toml file "
-        f'that holds:\n  format = {DESCRIPTION_FORMAT}\n  files = ["YOUR-FILE"]\n'
-        f'  {key} = "{value}"'
+        f"Give `harness catalog` {' '.join(flags)}; or, for any command, name as the catalog a "
+        f'.toml file that holds:\n  format = {DESCRIPTION_FORMAT}\n  files = ["YOUR-FILE"]'
+        + "".join(keys)
     )

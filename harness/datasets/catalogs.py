@@ -166,6 +166,7 @@ def read_catalog(
     date_order: DateOrder | None = None,
     depth_unit: DepthUnit | None = None,
     time_zone: str | None = None,
+    skip_bad_rows: bool = False,
 ) -> Catalog:
     """Read a data set, a file, a .toml description of a catalog, or several of these.
 
@@ -174,12 +175,13 @@ def read_catalog(
     `origin` chooses the time and place of events that have a centroid. With `magnitude_constant`,
     events that have a moment get the magnitude (2/3)(log10 M - constant). The other options say
     what a table does not: `columns={"magnitude": "ML"}`, `date_order="day-first"`,
-    `depth_unit="m"`, `time_zone="Asia/Tokyo"`. See the result's `dropped` and `warnings`.
+    `depth_unit="m"`, `time_zone="Asia/Tokyo"`. With `skip_bad_rows`, rows that cannot be read are
+    counted out, and do not stop the reading. See the result's `dropped` and `warnings`.
 
     >>> import harness, pandas as pd
     >>> table = pd.DataFrame({"time": ["2016-10-30"], "lon": [13.1], "lat": [42.8], "Mw": [6.6]})
     >>> len(harness.read_catalog(table)), len(harness.read_catalog("gcmt-bundled"))
     (1, 48430)
     """
-    reading = Reading(origin, columns or {}, date_order, depth_unit, time_zone)
+    reading = Reading(origin, columns or {}, date_order, depth_unit, time_zone, skip_bad_rows)
     return CatalogSource.find(names).read(reading, magnitude_constant)

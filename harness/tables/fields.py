@@ -2,17 +2,21 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from harness.arrays import Bools, Ints
 from harness.errors import InputError
+from harness.tables.faults import MOST_ROWS, SHOWN, BadRowsError, Fault, readable
 
 Texts = NDArray[np.bytes_]
 """UTF-8, which takes a quarter of the memory of NumPy's strings."""
+
+_Record = TypeVar("_Record")
 
 # Every field of a column takes the room of the longest.
 _LONGEST_FIELD = 300
@@ -32,6 +36,10 @@ class Fields:
     """What a column's heading says beside its name: a unit or a time zone."""
     dropped: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    """Rows that could not be read, and are not among these."""
+    look_up: Callable[[str, list[int]], list[str] | None] | None = None
+    """Fetches, by role and places, fields that are too seldom needed to split for every row."""
 
     @classmethod
     def of_rows(
@@ -46,6 +54,19 @@ class Fields:
         for position, role in enumerate(roles):
             fields.put(role, [row[position] for row in rows.values()])
         return fields
+
+    @classmethod
+    def of_records(
+        cls,
+        source: str,
+        roles: Iterable[str],
+        records: Iterable[tuple[int, _Record]],
+        row_of: Callable[[_Record], Sequence[object]],
+        counted_in: str = "line",
+    ) -> "Fields":
+        """Fields from numbered records. One for which `row_of` raises ValueError is a fault."""
+        rows, faults = readable(records, row_of)
+        return replace(cls.of_rows(source, roles, rows, counted_in), faults=faults)
 
     def put(self, role: str, values: Iterable[object]) -> None:
         texts = ["" if value is None else str(value).strip() for value in values]
@@ -73,13 +94,37 @@ class Fields:
         return InputError(f"{self.source}, {self.place(row)}: {problem}")
 
     def refuse(self, bad: Bools, role: str, problem: str) -> None:
-        """Raise for the first of the `bad` rows, if there is one, quoting its field."""
+        """Raise if any row is `bad`, and so puts its whole column in doubt. Quotes the first."""
         if bad.any():
             row = int(bad.argmax())
             raise self.error(row, f"the {role} {self.text(role, row)!r} {problem}")
 
+    def reject(
+        self, bad: Bools, role: str, problem: str, reason: str = "", tolerated: float = MOST_ROWS
+    ) -> None:
+        """Raise if any row is `bad`, in a way that lets the others be read without them."""
+        if bad.any():
+            shown = np.flatnonzero(bad)[:SHOWN]
+            problems = [f"the {role} {self.text(role, row)!r} {problem}" for row in shown]
+            places = self.places[bad].tolist()
+            fault = Fault(reason or f"unreadable {role}", places, problems, tolerated)
+            raise BadRowsError.of(fault, self.source, self.counted_in)
+
+    def aside(self, role: str, rows: Ints) -> list[str] | None:
+        """A few fields of a column that may not have been split. None if there is no such."""
+        if role in self.columns:
+            return [self.text(role, row) for row in rows]
+        return self.look_up(role, self.places[rows].tolist()) if self.look_up else None
+
+    def copy(self) -> "Fields":
+        """Fields whose rows can be dropped, and columns replaced, with no change to these."""
+        return replace(
+            self, columns={**self.columns}, dropped=self.dropped.copy(), warnings=[*self.warnings]
+        )
+
     def warn(self, notice: str) -> None:
-        self.warnings.append(f"{self.source}: {notice}")
+        if (warning := f"{self.source}: {notice}") not in self.warnings:
+            self.warnings.append(warning)
 
     def drop(self, rows: Bools, reason: str | None) -> None:
         """Leave rows out and count them. Only rows that are no events may have no reason."""

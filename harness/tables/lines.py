@@ -17,6 +17,11 @@ def lines(text: str, start: int = 0, stop: int | None = None) -> Iterator[tuple[
         start = end
 
 
+def written_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line that is not blank, with its number."""
+    return ((number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip())
+
+
 def block_end(text: str, start: int, size: int) -> int:
     """Where a run of whole lines ends that has about `size` characters."""
     return text.find("\n", start + size) + 1 or len(text)

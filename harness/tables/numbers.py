@@ -8,8 +8,8 @@ import numpy as np
 
 from harness.arrays import Floats
 from harness.tables.fields import Fields, Texts, blocks, grouped, holds
+from harness.tables.unknowns import is_foreign_word, means_unknown
 
-_UNKNOWN = {"", "na", "n/a", "#n/a", "null", "none", "<na>", "-", "--", "?"}
 _GROUPED = re.compile(r"\d{1,3}(?P<gap>[,.'\s])\d{3}((?P=gap)\d{3})*(?!(?P=gap))[.,]\d+")
 _EXACT_DIGITS = 15
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(_EXACT_DIGITS + 1)])
@@ -44,25 +44,31 @@ def numbers(fields: Fields, role: str, parse: Callable[[str], float | None] = nu
         return np.full(len(fields), np.nan)
     texts = fields.columns[role]
     if holds(texts, b","):
-        if holds(texts, b"."):
+        if holds(texts, b".") and _any_number(texts[np.strings.find(texts, b".") >= 0]):
             problem = "has a comma, in a column that has decimal points. Use one decimal mark."
-            fields.refuse(np.strings.find(texts, b",") >= 0, role, problem)
+            fields.reject(np.strings.find(texts, b",") >= 0, role, problem)
         texts = np.strings.replace(texts, b",", b".")
-    values = np.empty(len(texts))
-    if not holds(texts, b"_"):  # which Python would read as nothing
-        with suppress(ValueError):
-            for block in blocks(len(texts)):
+    values, bad = np.empty(len(texts)), np.zeros(len(texts), dtype=bool)
+    for block in blocks(len(texts)):
+        if not holds(texts[block], b"_"):  # which Python would read as nothing
+            with suppress(ValueError):
                 values[block] = _floats(texts[block])
-            return values
-    for text, rows in grouped(texts).items():
-        number, word = None, text.decode().lower()
-        with suppress(ValueError):
-            number = np.nan if word in _UNKNOWN else parse(word)
-        if number is None:
-            problem = f"the {role} {fields.text(role, rows[0])!r} is not a number."
-            raise fields.error(rows[0], f"{problem} Correct it, or remove the row.")
-        values[rows] = number
+                continue
+        for text, rows in grouped(texts[block]).items():
+            number, word = None, text.decode().lower()
+            with suppress(ValueError):
+                number = parse(word)
+            if number is None and is_foreign_word(word) and not means_unknown(word):
+                fields.warn(f"the {role} {word!r} was read as unknown.")
+            elif number is None and not means_unknown(word):
+                bad[block][rows] = True
+            values[block][rows] = np.nan if number is None else number
+    fields.reject(bad, role, "is not a number. Correct it, or remove the row.")
     return values
+
+
+def _any_number(texts: Texts) -> bool:
+    return re.search(rb"\d", texts.tobytes()) is not None
 
 
 def _floats(texts: Texts) -> Floats:

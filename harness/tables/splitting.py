@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.errors import InputError
+from harness.tables.faults import BadRowsError, Fault
 from harness.tables.fields import Fields
 from harness.tables.layout import Dialect
 from harness.tables.lines import SPACES, block_end, cells, lines
@@ -27,6 +27,8 @@ class Layout:
     names: list[str]
     positions: Mapping[str, int]
     """The columns that are wanted, by role."""
+    open_ended: bool = False
+    """The last column is free text, in which the separator may stand."""
 
 
 class Record(NamedTuple):
@@ -52,7 +54,7 @@ def records(
 
     def unclosed(line: int) -> Iterator[str]:
         yield from ()
-        raise InputError(f"{source}, line {line}: a quote is never closed. Close it.")
+        raise _misquoted(source, line, "a quote is never closed. Close it.")
 
     remaining = counted()
     for each in remaining:
@@ -67,21 +69,28 @@ def records(
                 )
             except csv.Error as error:
                 problem = f"not valid CSV ({error}). Check the quotes."
-                raise InputError(f"{source}, line {opens}: {problem}") from None
+                raise _misquoted(source, opens, problem) from None
             row = list(map(str.strip, row))
         yield Record(opens, last, end, row, is_comment)
 
 
-def wrong_width(source: str, row: Record, width: int) -> InputError:
-    return InputError(
-        f"{source}, line {row.line}: {len(row.cells)} fields where the table has {width}. The "
-        "line is cut off, or a field that holds the separator lacks its quotes. If it "
-        "is a note, start it with #."
+def _misquoted(source: str, line: int, problem: str) -> BadRowsError:
+    return BadRowsError.of(Fault.at(line, "stray quote", problem), source)
+
+
+def wrong_width(source: str, row: Record, width: int) -> BadRowsError:
+    problem = (
+        f"{len(row.cells)} fields where the table has {width}. The line is cut off, or a field "
+        "that holds the separator lacks its quotes. If it is a note, start it with #."
     )
+    return BadRowsError.of(Fault.at(row.line, "wrong number of fields", problem), source)
 
 
 def split(text: str, source: str, layout: Layout) -> Fields:
-    """The wanted fields of all rows, read a block at a time to spare memory."""
+    """The wanted fields of all rows, and the `faults` of lines that have none to give.
+
+    They are read a block at a time, to spare memory.
+    """
     first = layout.first_line
     start = sum(len(line) for _, line in islice(lines(text), first - 1))
     blocks = [Fields.of_rows(source, layout.positions, {})]
@@ -102,6 +111,7 @@ def split(text: str, source: str, layout: Layout) -> Fields:
     fields = Fields(source, columns, np.concatenate([block.places for block in blocks]))
     for block in blocks:
         fields.dropped += block.dropped
+        fields.faults += block.faults
     return fields
 
 
@@ -152,22 +162,28 @@ def _any_rows(
     """The rows that open between `start` and `stop`, and where the last of them ends."""
     width, positions = len(layout.names), list(layout.positions.values())
     named = max(at for at, name in enumerate(layout.names) if name or at in positions) + 1
-    rows, commented = {}, 0
-    for record in records(text, source, layout.dialect, layout.separator, start, first):
-        line, last_line, start, row, is_comment = record
-        if is_comment:
-            commented += len(row) >= named and sum(map(is_number, row)) >= 2
-        elif last_line > line and any(cell.count(layout.separator) >= named - 1 for cell in row):
-            raise InputError(
-                f"{source}, line {line}: a quote opens here and takes in the rows down to line "
-                f"{last_line}. Close it, or remove it."
-            )
-        elif any(row):
-            if len(row) < named or any(row[width:]):
-                raise wrong_width(source, record, width)
-            rows[line] = [row[at] for at in positions]
-        if start >= stop:
-            break
+    named -= layout.open_ended
+    rows, commented, faults = {}, 0, []
+    while start < stop:
+        try:
+            for record in records(text, source, layout.dialect, layout.separator, start, first):
+                line, last_line, end, row, is_comment = record
+                if is_comment:
+                    commented += len(row) >= named and sum(map(is_number, row)) >= 2
+                elif last_line > line and any(c.count(layout.separator) >= named - 1 for c in row):
+                    problem = f"a quote opens here and takes in the rows down to line {last_line}."
+                    raise _misquoted(source, line, f"{problem} Close it, or remove it.")
+                elif any(row):
+                    if len(row) < named or (any(row[width:]) and not layout.open_ended):
+                        raise wrong_width(source, record, width)
+                    rows[line] = [row[at] for at in positions]
+                start, first = end, last_line + 1
+                if start >= stop:
+                    break
+        except BadRowsError as error:  # whatever a quote took in is read again
+            faults.append(error.fault)
+            start, first = block_end(text, start, 0), first + 1
     fields = Fields.of_rows(source, layout.positions, rows)
     fields.dropped["commented out"] += commented
+    fields.faults = faults
     return fields, start

@@ -5,81 +5,29 @@ a shape, and digits are read by position, so that any way of writing a time is r
 """
 
 import re
-from collections.abc import Callable
-from datetime import timedelta, timezone, tzinfo
-from functools import lru_cache
-from typing import Literal, NamedTuple
-from zoneinfo import ZoneInfo
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from harness.arrays import Bools, Floats, Ints, Times
 from harness.errors import InputError
-from harness.tables.fields import Fields, Texts, blocks, grouped
+from harness.tables.fields import Fields, Texts, blocks, grouped, holds
 from harness.tables.numbers import numbers
+from harness.tables.time_shapes import DIGITS, SHAPES, TIME_PARTS, has_dates, match_of, values_of
+from harness.tables.time_zones import TimeHints, in_utc, refuse_local_times
 
-DateOrder = Literal["day-first", "month-first"]
-TIME_PARTS = ("year", "month", "day", "hour", "minute", "second")
+HOUR_AND_MINUTE = "hour and minute"
+"""The role of a column that holds 0412 for 04:12."""
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
-_DATES = (
-    r"(?P<year>0000)[-/. ](?P<month>[0 ]?0)[-/. ](?P<day>[0 ]?0)",
-    r"(?P<first>00?)[-/.] ?(?P<other>00?)[-/.] ?(?P<year>0000)",
-    r"(?P<year>0000)(?P<month>00)(?P<day>00)",
-    rf"(?P<day>00?)\.?[-/ ]?{_NAME}[-/ ]?(?P<year>0000)",
-    rf"{_NAME} (?P<day>00?),? (?P<year>0000)",
-    rf"(?P<year>0000)[-/ ]{_NAME}[-/ ](?P<day>00?)",
-    r"(?:(?P<era>-)|(?=000-))(?P<year>0{1,4})-(?P<month>00)-(?P<day>00)",
-)
-_FRACTION = r"(?:[.,](?P<fraction>0*))?"
-_CLOCKS = (
-    rf"(?:(?:t|[,_]? *)(?<!0)(?P<hour>00?):(?P<minute>[0 ]?0)(?::(?P<second>[0 ]?0){_FRACTION})?"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?)?)?",
-    rf" (?P<hour>00?)\.(?P<minute>00)\.(?P<second>00){_FRACTION}",
-    rf"[t ]?(?P<hour>00)(?P<minute>00)(?P<second>00){_FRACTION}",
-)
-# An offset needs a clock before it.
-_ZONE = (
-    r" ?(?P<utc>z|utc|gmt|\(utc\))?(?(hour)(?:(?P<sign>[-+])(?P<hours>00)(?::?(?P<minutes>00))?)?)"
-)
-_PATTERNS = [date + clock + _ZONE for date in _DATES for clock in _CLOCKS]
-_YEAR_ALONE = r"(?P<era>-)?(?P<year>0{3,4})"
-_PATTERNS += [_YEAR_ALONE + r"[-/](?P<month>00?)", _YEAR_ALONE]
 _PARTIAL_BEFORE = 2000  # a later date with no day or month is a fault, not an old report
 _GREGORIAN_FROM = 1924  # until then, some countries had 29 February in every fourth year
-_SHAPES = bytes.maketrans(b"123456789", b"0" * 9)
-_DIGITS = (*TIME_PARTS, "first", "other", "hours", "minutes")
-_ZONE_FREE = re.compile(r"(utc?|gmt|z|iso ?(8601)?|m?s|sec|hrs?|[0:]++|[ymdhs]++\b|\W)*")
 _EXAMPLE = "Write it as 2006-01-31 or 2006-01-31T12:00:00Z, with all four digits of the year."
 _SPREADSHEET = " If it is a spreadsheet's day number, format the column as dates."
 
+_COUNT = re.compile(rb"[-+]?[\d.,]+(e\+?\d+)?", re.IGNORECASE)
+_NONE: Texts = np.array([], dtype=np.bytes_)
+
 Parts = dict[str, Ints]
-
-
-class TimeHints(NamedTuple):
-    """What the user has said of a table's times."""
-
-    chosen: set[str]
-    """The roles whose columns the user has named."""
-    date_order: DateOrder | None
-    time_zone: str | None
-    how_to_set: Callable[[str, str], str]
-    """Tells the user how to give an option a value."""
-
-
-def zone_named(name: str) -> tzinfo:
-    """A time zone by its name in the tz database, or by its offset from UTC."""
-    if match := re.fullmatch(r"(?:UTC)?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?", name):
-        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
-        return timezone(-offset if match[1] == "-" else offset)
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise InputError(
-            f"{name!r} is not a time zone. Write it as UTC, Asia/Tokyo or +09:00."
-        ) from None
 
 
 def times(fields: Fields, hints: TimeHints) -> Times:
@@ -91,6 +39,9 @@ def times(fields: Fields, hints: TimeHints) -> Times:
     if is_whole and "time" not in mapped and mapped & {"date", "year"}:
         del fields.columns["time"]  # the user has chosen other columns
         is_whole = False
+    if is_whole and "date" in present:
+        is_whole = not _are_clocks(fields.columns["time"]).any()
+    lag = np.timedelta64(0, "us") if is_whole else _seconds_below_zero(fields)
     if not is_whole and (present & {"date", "day"} or present >= {"year", "month"}):
         fields.columns["time"] = _joined(fields, hints)
     elif not is_whole:
@@ -103,28 +54,36 @@ def times(fields: Fields, hints: TimeHints) -> Times:
     _settle_order(fields, parts, hints)
     _complete_old_dates(fields, parts)
     local = _instants(fields, parts)
+    local += lag
     untimed = parts["has_clock"] == 0
     if count := np.count_nonzero(untimed):
         fields.warn(f"events with no time of day were put at midnight (rows: {count:,}).")
     stated = parts["has_zone"] > 0
     offset = parts["sign"] * (parts["hours"] * 60 + parts["minutes"])
     if hints.time_zone is None and not stated.all():
-        _refuse_local_times(fields, hints, ~stated, bool(offset.any()))
+        refuse_local_times(fields, hints, ~stated, bool(offset.any()))
     if offset.any():
         local -= offset.astype("timedelta64[m]")
-    return _in_utc(fields, local, ~stated, hints, untimed)
-
-
-@lru_cache(maxsize=1024)
-def _match(text: bytes) -> re.Match[str] | None:
-    shape = text.translate(_SHAPES).lower().decode("latin-1")
-    return next(filter(None, (re.fullmatch(pattern, shape) for pattern in _PATTERNS)), None)
+    return in_utc(fields, local, ~stated, hints, untimed)
 
 
 def _has_dates(texts: Texts) -> bool:
     # By several rows, so that a fault in the first is reported as that.
-    matches = filter(None, map(_match, [*texts[:20].tolist(), *texts[-20:].tolist()]))
-    return any(match.re.pattern != _YEAR_ALONE for match in matches)
+    return has_dates([*texts[:20].tolist(), *texts[-20:].tolist()])
+
+
+def _are_clocks(texts: Texts) -> Bools:
+    return np.isin(np.strings.find(texts, b":"), (1, 2))
+
+
+def _seconds_below_zero(fields: Fields) -> Any:
+    """Takes out the small negative seconds that relocation leaves. -1 and -9.9 mean unknown."""
+    if "hour" not in fields.columns or not holds(fields.columns.get("second", _NONE), b"-"):
+        return np.timedelta64(0, "us")
+    seconds = numbers(fields, "second")
+    early = (seconds < 0) & (seconds > -9) & (np.floor(seconds) != seconds)
+    fields.columns["second"] = np.where(early, b"0", fields.columns["second"])
+    return np.round(np.where(early, seconds, 0) * 1e6).astype("timedelta64[us]")
 
 
 def _joined(fields: Fields, hints: TimeHints) -> Texts:
@@ -137,20 +96,37 @@ def _joined(fields: Fields, hints: TimeHints) -> Texts:
             np.strings.endswith(day, midnight), np.strings.replace(day, midnight, b""), day
         )
     if "time" in columns:
-        return np.strings.strip(day + b" " + columns["time"])
-    if "hour" not in columns:
+        return _with_clocks(fields, day)
+    if "hour" not in columns and HOUR_AND_MINUTE not in columns:
         return date
     if (day == date).mean() > 0.5 and b":" in day.tobytes():
         return date  # which holds the clock too
     seconds = numbers(fields, "second")
     if "second" in columns:
-        fields.refuse((seconds < 0) | (seconds >= 100), "second", "is not between 0 and 100.")
+        fields.reject((seconds < 0) | (seconds >= 100), "second", "is not between 0 and 100.")
     micro = np.round(np.nan_to_num(seconds) * 1e6).astype(np.int64)
-    hour, minute = (_whole(fields, part, 0, 99) for part in ("hour", "minute"))
+    if "hour" in columns:
+        hour, minute = (_whole(fields, part, 0, 99) for part in ("hour", "minute"))
+    else:
+        hour, minute = np.divmod(_whole(fields, HOUR_AND_MINUTE, 0, 2460), 100)
     if blank := int((np.isnan(hour) | np.isnan(minute)).sum()):
         fields.warn(f"a blank hour or minute was read as 0 (rows: {blank:,}).")
     clock = _written(hour, 2) + b":" + _written(minute, 2) + b":" + _written(micro // 10**6, 2)
     return day + b" " + clock + b"." + _written(micro % 10**6, 6)
+
+
+def _with_clocks(fields: Fields, day: Texts) -> Texts:
+    """Days with the clocks of the time column. In some rows, either may hold the whole instant."""
+    clock = fields.columns["time"]
+    if "second" in fields.columns:
+        seconds = fields.columns["second"]
+        short = (np.strings.count(clock, b":") == 1) & (np.strings.str_len(clock) <= 5)
+        clock = np.where(short & (seconds != b""), clock + b":" + seconds, clock)
+    joined = np.strings.strip(day + b" " + clock)
+    if holds(day, b":"):
+        joined = np.where(np.strings.find(day, clock) > 0, day, joined)
+    whole = np.strings.find(clock, b":") > len("1/1/2000")
+    return np.where(whole, clock, joined) if whole.any() else joined
 
 
 def _date_of_parts(fields: Fields, hints: TimeHints) -> Texts:
@@ -162,12 +138,12 @@ def _date_of_parts(fields: Fields, hints: TimeHints) -> Texts:
             )
         )
     years, missing = numbers(fields, "year"), "is missing. Fill it in, or remove the row."
-    fields.refuse(np.isnan(years), "year", missing)
-    fields.refuse(np.abs(years - 0.5) > 9999, "year", "is not between -9998 and 9999.")
+    fields.reject(np.isnan(years), "year", missing, "no time")
+    fields.reject(np.abs(years - 0.5) > 9999, "year", "is not between -9998 and 9999.")
     is_old = years < _PARTIAL_BEFORE
     month, day = _whole(fields, "month", 1, 12, is_old), _whole(fields, "day", 1, 31, is_old)
     for role, values in (("month", month), ("day", day)):
-        fields.refuse(np.isnan(values) & ~is_old & (role in fields.columns), role, missing)
+        fields.reject(np.isnan(values) & ~is_old & (role in fields.columns), role, missing)
     if years.min() >= 0 and years.max() < 200:
         fields.refuse(years < 200, "year", "lacks its century. Write all four digits.")
     # ZMAP's decimal year may be rounded over New Year, up in December or down in January.
@@ -188,7 +164,7 @@ def _whole(fields: Fields, role: str, low: int, high: int, or_zero: Bools | bool
     values = numbers(fields, role)
     bad = (values < low) | (values > high) | (np.floor(values) < values)
     bad &= ~(or_zero & (values == 0))
-    fields.refuse(bad, role, f"is not a whole number from {low} to {high}. Correct it.")
+    fields.reject(bad, role, f"is not a whole number from {low} to {high}. Correct it.")
     return values
 
 
@@ -198,56 +174,30 @@ def _written(values: Floats | Ints, width: int) -> Texts:
 
 
 def _parts(fields: Fields) -> Parts:
-    names = (*_DIGITS, "micro", "sign", "has_zone", "has_clock", "year_last")
+    names = (*DIGITS, "micro", "sign", "has_zone", "has_clock", "year_last", "is_iso", "unmatched")
     parts: Parts = {
         name: np.zeros(len(fields), dtype=np.int32 if name == "micro" else np.int16)
         for name in names
     }
     for block in blocks(len(fields)):
         _fill_parts(fields, block, {name: values[block] for name, values in parts.items()})
+    if (unmatched := parts.pop("unmatched") > 0).any():
+        is_day = re.fullmatch(r"\d{5}([.,]\d*)?", fields.text("time", int(unmatched.argmax())))
+        fields.reject(unmatched, "time", f"is not a time. {_EXAMPLE}{_SPREADSHEET * bool(is_day)}")
     return parts
 
 
 def _fill_parts(fields: Fields, block: slice, parts: Parts) -> None:
     texts = fields.columns["time"][block]
     characters = texts.view(np.uint8).reshape(len(texts), -1)
-    shapes = np.frombuffer(texts.tobytes().translate(_SHAPES), dtype=texts.dtype)
+    shapes = np.frombuffer(texts.tobytes().translate(SHAPES), dtype=texts.dtype)
     for shape, rows in grouped(shapes).items():
-        match = _match(shape)
-        if match is None:
-            text = fields.text("time", row := block.start + rows[0])
-            hint = _SPREADSHEET if re.fullmatch(r"\d{5}([.,]\d*)?", text) else ""
-            raise fields.error(row, f"{text!r} is not a time. {_EXAMPLE}{hint}")
+        if (match := match_of(shape)) is None:
+            parts["unmatched"][rows] = 1
+            continue
         at = slice(None) if len(rows) == len(texts) else rows
-        for name, values in _values(match, characters[at]).items():
+        for name, values in values_of(match, characters[at]).items():
             parts[name][at] = values
-
-
-def _values(match: re.Match[str], characters: NDArray[np.uint8]) -> dict[str, Ints | int]:
-    found = {name: text for name, text in match.groupdict().items() if text}
-
-    def digits(name: str, most: int = 4) -> Ints:
-        value = np.zeros(len(characters), dtype=np.int64)
-        for position in range(*match.span(name))[:most]:
-            value = value * 10 + (characters[:, position] & 0x0F)  # a space counts as 0
-        return value
-
-    values: dict[str, Ints | int] = {name: digits(name) for name in _DIGITS if name in found}
-    if "era" in found:
-        values["year"] = -digits("year")
-    if "fraction" in found:
-        values["micro"] = digits("fraction", 6) * 10 ** max(6 - len(found["fraction"]), 0)
-    if "name" in found:
-        values["month"] = _MONTHS.index(found["name"]) + 1
-    if "half" in found:
-        hour = digits("hour")
-        values["hour"] = np.where(hour > 12, 99, hour % 12 + 12 * (found["half"] == "p"))
-    return values | {
-        "sign": -1 if found.get("sign") == "-" else 1,
-        "has_zone": "sign" in found or "utc" in found,
-        "has_clock": "hour" in found,
-        "year_last": "first" in found,
-    }
 
 
 def _settle_order(fields: Fields, parts: Parts, hints: TimeHints) -> None:
@@ -255,10 +205,13 @@ def _settle_order(fields: Fields, parts: Parts, hints: TimeHints) -> None:
     year_last, first, other = parts["year_last"] > 0, parts["first"], parts["other"]
     if not year_last.any():
         return
+    neither = (np.minimum(first, other) > 12) | (np.maximum(first, other) > 31)
+    fields.reject(neither, "time", f"is not a time. {_EXAMPLE}")
     order = hints.date_order
     if order is None:
+        typed = year_last | (parts["is_iso"] == 0)  # no spreadsheet writes a T or a Z
         fields.refuse(
-            year_last != year_last[0],
+            typed & (year_last != year_last[typed.argmax()]),
             "time",
             "is written in another order than the first. A spreadsheet may have swapped day and "
             "month in some rows: check them, and write all alike.",
@@ -274,12 +227,21 @@ def _settle_order(fields: Fields, parts: Parts, hints: TimeHints) -> None:
             fields.warn(f"dates were read {order}, as {fields.place(shown)} must be.")
         else:
             problem = "could be day-first or month-first, and no row settles it. Say which."
-            fields.refuse(
-                first != other, "time", f"{problem} {hints.how_to_set('date_order', 'day-first')}"
-            )
+            remedy = hints.how_to_set("date_order", _likelier_order(parts, year_last))
+            fields.refuse(first != other, "time", f"{problem} {remedy}")
     day, month = (first, other) if order == "day-first" else (other, first)
     parts["day"] = np.where(year_last, day, parts["day"])
     parts["month"] = np.where(year_last, month, parts["month"])
+
+
+def _likelier_order(parts: Parts, rows: Bools) -> str:
+    """The order in which the dates make the shorter steps from row to row."""
+    year, first, other = (parts[name][rows].astype(int) for name in ("year", "first", "other"))
+
+    def travel(month: Ints, day: Ints) -> int:
+        return int(np.abs(np.diff((year * 12 + month) * 31 + day)).sum())
+
+    return "month-first" if travel(first, other) < travel(other, first) else "day-first"
 
 
 def _complete_old_dates(fields: Fields, parts: Parts) -> None:
@@ -301,7 +263,7 @@ def _instants(fields: Fields, parts: Parts) -> Times:
     instants, bad = np.empty(len(fields), "datetime64[us]"), np.empty(len(fields), bool)
     for block in blocks(len(fields)):
         instants[block], bad[block] = _assembled({name: parts[name][block] for name in parts})
-    fields.refuse(bad, "time", f"is not a time. {_EXAMPLE}")
+    fields.reject(bad, "time", f"is not a time. {_EXAMPLE}")
     return instants
 
 
@@ -316,50 +278,14 @@ def _assembled(parts: Parts) -> tuple[Times, Bools]:
     return dates + (seconds * 10**6 + parts["micro"]).astype("timedelta64[us]"), bad
 
 
-def _refuse_local_times(
-    fields: Fields, hints: TimeHints, bare: Bools, others_have_offsets: bool
-) -> None:
-    """A time with no offset is UTC, unless the table gives a reason to doubt it."""
-    remedy = f"Say which zone it is in. {hints.how_to_set('time_zone', 'UTC')}"
-    if others_have_offsets:
-        fields.refuse(bare, "time", f"has no offset, though others have. {remedy}")
-    notes = [fields.units.get(role, "") for role in ("time", "date", "hour")]
-    notes += [zone.decode().lower() for zone in grouped(fields.columns.get("zone", np.array([])))]
-    for note in notes:
-        if not _ZONE_FREE.fullmatch(note[:24]):
-            fields.refuse(bare, "time", f"has no offset, and is marked {note!r}. {remedy}")
-
-
-def _in_utc(
-    fields: Fields, instants: Times, bare: Bools, hints: TimeHints, untimed: Bools
-) -> Times:
-    if hints.time_zone is None:
-        return instants
-    if not bare.any():
-        fields.warn("every time has its own offset, so the time zone given was not used.")
-        return instants
-    import pandas as pd
-
-    zone = zone_named(hints.time_zone)
-    local = pd.DatetimeIndex(instants[bare & ~untimed])
-    local = local.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-    instants[bare & ~untimed] = local.tz_convert(None).to_numpy("datetime64[us]")
-    # Midnight only stands for the day, so a change of clocks then is no fault. It is kept on a
-    # quarter hour, by which the search for duplicates knows it, even in an old local mean time.
-    days = pd.DatetimeIndex(instants[bare & untimed])
-    days = days.tz_localize(zone, ambiguous=np.zeros(len(days), bool), nonexistent="shift_forward")
-    instants[bare & untimed] = days.tz_convert(None).ceil("15min").to_numpy("datetime64[us]")
-    problem = f"is skipped or repeated by a change of clocks in {zone}. Add its offset, as +01:00."
-    fields.refuse(np.isnat(instants), "time", problem)
-    return instants
-
-
 def _counted(fields: Fields, hints: TimeHints) -> Times:
     """Times that are plain numbers, whose size tells what they count."""
-    if not re.fullmatch(rb"[-+]?[\d.,]+(e\+?\d+)?", fields.columns["time"][0], re.IGNORECASE):
-        raise fields.error(0, f"{fields.text('time', 0)!r} is not a time. {_EXAMPLE}")
+    texts = fields.columns["time"]
+    if not _COUNT.fullmatch(texts[0]):
+        wordy = np.array([not _COUNT.fullmatch(text) for text in texts.tolist()])
+        fields.reject(wordy, "time", f"is not a time. {_EXAMPLE}")
     values = numbers(fields, "time")
-    fields.refuse(~np.isfinite(values), "time", f"is not a time. {_EXAMPLE}")
+    fields.reject(~np.isfinite(values), "time", f"is not a time. {_EXAMPLE}")
     in_days = fields.units.get("time", "").startswith("d")
     # A column named for the year may reach back to antiquity; another might count anything.
     earliest = -9998 if "year" in fields.columns and values.max() >= 1000 else 1000
@@ -368,7 +294,7 @@ def _counted(fields: Fields, hints: TimeHints) -> Times:
         year = (np.floor(values) - 1970).astype(np.int64).astype("datetime64[Y]")
         opens, closes = year.astype("datetime64[us]"), (year + 1).astype("datetime64[us]")
         instants = opens + (closes - opens) * (values % 1)
-        return _in_utc(fields, instants, values > 0, hints, values % 1 == 0)
+        return in_utc(fields, instants, values > 0, hints, values % 1 == 0)
     # Ten or twelve digits may as well be a date and a clock without its seconds.
     packed = all(
         re.fullmatch(rb"(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d)?", text)
@@ -377,7 +303,7 @@ def _counted(fields: Fields, hints: TimeHints) -> Times:
     for unit, micro in (("seconds", 1e6), ("milliseconds", 1e3)):
         # From 1973 to 2096, or as far back: the two ranges cannot be mistaken for each other.
         if 1e14 <= np.median(np.abs(values)) * micro < 4e15 and not packed:
-            fields.refuse(np.abs(values) * micro > 3e16, "time", f"is not in {unit} as others are.")
+            fields.reject(np.abs(values) * micro > 3e16, "time", f"is not in {unit} as others are.")
             fields.warn(f"times were read as {unit} since 1970.")
             return np.round(values * micro).astype(np.int64).astype("datetime64[us]")
     raise fields.error(

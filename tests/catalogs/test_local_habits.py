@@ -102,7 +102,7 @@ def test_only_a_real_id_makes_unlike_rows_one_event(name, kept):
 
 
 def test_a_fault_far_down_is_given_its_own_line():
-    with pytest.raises(InputError, match="line 40002: 'soon'"):
+    with pytest.raises(InputError, match="line 40002: the time 'soon'"):
         timed("time", *[WHEN] * 40_000, "soon")
 
 

@@ -109,13 +109,13 @@ def test_one_row_settles_the_order_of_day_and_month_for_all():
         ("date", ["2020-02-30"], "not a time"),
         ("time", ["43874.17"], "format the column as dates"),
         ("time", ["202002130405"], "not a time"),
-        ("time", ["04:05:06"], "not a time"),
+        ("time", ["04:05:06"], "no date column"),
         ("time", ["2020-02-13 04:05+09:00", "2020-02-13 05:05"], "line 3: .*no offset"),
         ("Time (JST)", ["2020-02-13 04:05"], "marked 'jst'.*--time-zone"),
         ("time,timezone", ["2020-02-13 04:05,PST"], "marked 'pst'"),
         ("year,month,day", ["20,2,13"], "century"),
         ("year,month,day,hour", ["2020,2,13,4"], "no minute column"),
-        ("when", ["2020-02-13"], "no time column among 'when'(?s:.*)columns.time ="),
+        ("when", ["43874"], "no time column among 'when'(?s:.*)columns.time ="),
     ],
 )
 def test_a_doubtful_time_is_refused_by_name(heading, times, problem):

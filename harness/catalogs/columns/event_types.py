@@ -1,22 +1,72 @@
-"""Which event types are known not to be earthquakes. Any other type is kept."""
+"""Which event types are earthquakes, and which are not. Any other type is kept, and listed."""
 
 import re
 
+import numpy as np
+
 from harness.files import printable
+from harness.tables.fields import Fields, grouped
+from harness.tables.unknowns import means_unknown
 
+# All such types of QuakeML, SeisComP and ComCat, and the usual words of national agencies.
 _NOT_EARTHQUAKES = re.compile(
-    r"\b((quarry)?blasts?|explosions?|quarry|nuclear|sonic|boom|shot|collapse|rock ?burst|"
-    r"(land|rock) ?slide|avalanche|meteor\w*|ice ?quake|eruption|thunder|crash|"
-    r"acoustic noise|not existing|\w*sprengung|esplosione|explosión|tronadura|発破)\b|"
-    r"^(qb|ex|nt|sn|sh|ls)$"
+    r"\b((quarry)?blast(s|ing)?|explosions?|quarry|nuclear|nuke|sonic|boom|shot|collapse|"
+    r"rock ?(burst|fall)|(land|rock|mud)? ?slide|avalanche|meteor\w*|(ice|frost) ?quake|eruption|"
+    r"thunder|crash|acoustic|noise|road cut|atmospheric|hydroacoustic|debris flow|lahar|calving|"
+    r"pyroclastic flow|tremor pulse|volcanic tremor|artillery|rocket|artificial|"
+    r"not (existing|locatable|an earthquake)|non ?earthquake|duplicate|false|fake|"
+    r"\w*sprengung|esplosione|frana|explosión|explosão|tronadura|voladura|tir de carrière|"
+    r"patlatma|взрыв)\b|発破|人工|爆破|爆炸|塌陷|矿震|非天然|^(qb|ex|nt|sn|sh|ls)$"
 )
+_EARTHQUAKES = re.compile(
+    r"\b(earthquakes?|quake|tectonic|induced|triggered|reservoir loading|fluid (injection|"
+    r"extraction)|outside of network interest|not reported|erdbeben|terremoto|sismo|séisme|deprem|"
+    r"землетрясение)\b|地震|^(eq|le|re|ts|uk)$"
+)
+ISC_EARTHQUAKES = frozenset(("ke", "se", "fe", "de", "ki", "si"))
+# In a column of something else, such as styles of faulting, these letters mean something else.
+_OTHER_CODES = {
+    *("km", "sm", "kh", "kx", "sx", "kn", "kr", "sr"),  # the ISC's explosions and rock bursts
+    *("bc", "mi", "rs", "st", "th"),  # the ANSS's collapses, impacts, slides, triggers, thunder
+    "x",  # HORUS's mark
+}
+_LISTED = 8
 
 
-def reason_to_drop(event_type: str) -> str | None:
-    """The reason under which events of this type are counted out, or None to keep them.
+def _plain(event_type: str) -> str:
+    return " ".join(re.sub("[-_]", " ", event_type.lower()).split()).strip(".")
 
-    >>> reason_to_drop("Quarry_Blast"), reason_to_drop("earthquake"), reason_to_drop("odd")
-    ('not an earthquake: quarry blast', None, None)
+
+def is_earthquake(event_type: str) -> bool | None:
+    """None if the type is not known.
+
+    >>> [is_earthquake(kind) for kind in ("Quarry_Blast", "kn", "induced earthquake", "odd")]
+    [False, False, True, None]
     """
-    kind = " ".join(event_type.lower().replace("_", " ").split()).strip(".")
-    return f"not an earthquake: {printable(kind)}" if _NOT_EARTHQUAKES.search(kind) else None
+    kind = _plain(event_type)
+    if kind in _OTHER_CODES or _NOT_EARTHQUAKES.search(kind):
+        return False
+    return True if kind in ISC_EARTHQUAKES or _EARTHQUAKES.search(kind) else None
+
+
+def drop_other_types(fields: Fields) -> None:
+    """Count out what is no earthquake, by its type."""
+    if "type" not in fields.columns:
+        return
+    groups = [(_plain(kind.decode()), at) for kind, at in grouped(fields.columns["type"]).items()]
+    verdicts = {kind: is_earthquake(kind) for kind, _ in groups if not means_unknown(kind)}
+    if None in verdicts.values() and True not in verdicts.values():
+        verdicts |= dict.fromkeys(verdicts.keys() & _OTHER_CODES)
+    other, unknown = np.zeros(len(fields), dtype=bool), dict[str, int]()
+    for kind, rows in groups:
+        if (verdict := verdicts.get(kind, True)) is None:
+            unknown[kind] = unknown.get(kind, 0) + len(rows)
+        elif not verdict:
+            other[rows] = True
+            fields.dropped[f"not an earthquake: {printable(kind)}"] += len(rows)
+    if unknown:
+        commonest = sorted(unknown, key=lambda kind: -unknown[kind])[:_LISTED]
+        listed = ", ".join(f"{kind[:40]!r} ({unknown[kind]:,})" for kind in commonest)
+        more = f" and {len(unknown) - _LISTED:,} more" * (len(unknown) > _LISTED)
+        fields.warn(f"events of types not known to be earthquakes were kept: {listed}{more}.")
+    fields.drop(other, None)

@@ -1,39 +1,59 @@
 """Which column of a table holds what, from the names in its header."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 
-from harness.catalogs.reading import TENSOR_COLUMNS, how_to_set
+from harness.catalogs.reading import TENSOR_COLUMNS, Reading, how_to_set_all
 from harness.errors import InputError, unknown_name
-from harness.tables.times import TIME_PARTS
+from harness.tables.time_shapes import TIME_PARTS
+from harness.tables.time_zones import JAPANESE_TIME
+from harness.tables.times import HOUR_AND_MINUTE
+from harness.tables.unknowns import folded
+from harness.wording import listed
 
 # Names without case, accents, spaces or signs. Those before a | win over those after it.
 _NAMES = {
     "time": "time | timestring | origintime | datetime | timestamp | eventtime otime hora zeit "
-    "uhrzeit herdzeit ora tempoorigine dataora fechahora 地震の発生時刻 発生時刻 時刻 日時",
-    "date": "date origindate eventdate | fecha datum | data 地震の発生日 発生日 日付",
+    "uhrzeit herdzeit ora tempoorigine dataora fechahora 地震の発生時刻 発生時刻 時刻 日時 "
+    "| heure oluszamani saat waktu время ωρα 时间 发震时刻 发震时间 地震時間 발생시각 hhmmss",
+    "date": "date origindate eventdate | fecha datum | data 地震の発生日 発生日 日付 "
+    "| olustarihi tarih tanggal дата ημερομηνια 日期 发震日期 yyyymmdd yearmody",
     "year": "year yr yyyy yy decimalyear decyear",
-    "month": "month mo mon",
+    "month": "month | mo mon",
     "day": "day da dy dd",
     "hour": "hour ho hr hh",
     "minute": "minute mi min",
-    "second": "second se sec ss seconds",
-    "longitude": "longitude lon long lng | longitud longitudine evlo lange laenge 経度",
-    "latitude": "latitude lat | latitud latitudine evla breite 緯度",
-    "magnitude": "mag magnitude | magnitud magnitudo | mw | m | ml md mb ms mj mjma",
-    "depth": "depth | dep focaldepth evdp profundidad profondita profondeur tiefe prof 深さ",
-    "id": "id | eventid evid publicid",
-    "type": "eventtype evtype etype | type | typ tipo",
+    "second": "second se sec ss seconds | secs",
+    "longitude": "longitude lon long lng | longitud longitudine evlo lange laenge 経度 "
+    "| longtitude longitute boylam bujur долгота 经度 經度 경도",
+    "latitude": "latitude lat | latitud latitudine evla breite 緯度 "
+    "| lattitude latitute enlem lintang широта 纬度 위도",
+    "magnitude": "mag magnitude | magnitud magnitudo "
+    "| xm buyukluk магнитуда μεγεθος 震级 震级值 規模 マグニチュード 규모 | mw | m "
+    "| ml md mb ms mj mjma",
+    "depth": "depth | dep focaldepth evdp profundidad profondita profondeur tiefe prof 深さ "
+    "| profundidade der derinlik kedalaman глубина βαθος 深度 震源深度 깊이",
+    "id": "id | eventid evid publicid | depremkodu",
+    "type": "eventtype evtype etype 地震类型 事件类型 | type | typ tipo",
     "moment": "momentnm",
     **{name: name for name in TENSOR_COLUMNS},
+}
+# Columns that are read only for the few rows that need them.
+_ASIDES = {
+    "magnitude type": "magtype magnitudetype mtype typemag 震级类型",
+    "status": "status evaluationstatus reviewstatus | evaluationmode mode",
+    "updated": "updated modificationtime lastupdate modified",
+    "version": "version revision",
+    "stations": "nst nsta nstations stations usedstationcount | nph nphases ndef usedphasecount",
 }
 # Columns that change what another means.
 _QUALIFIERS = {
     "zone": "timezone tz utcoffset",
     "half of the day": "ampm",
+    HOUR_AND_MINUTE: "hrmn hhmm hrmin hrmm hourminute",
     "latitude's side": "ns latns lathem lathemisphere latdir",
     "longitude's side": "ew we lonew lonhem lonhemisphere londir",
     "latitude's minutes": "latmin latminutes latitudemin latitudeminutes",
@@ -41,16 +61,18 @@ _QUALIFIERS = {
     "latitude's seconds": "latsec latseconds latitudesec latitudeseconds",
     "longitude's seconds": "lonsec longsec lonseconds longitudesec longitudeseconds",
 }
-_NAMES |= _QUALIFIERS
+_NAMES |= _QUALIFIERS | _ASIDES
 LOCAL_ZONES = r"jst|kst|mes?z|ces?t|cls?t|p[sd]t|nz[sd]t|ortszeit|lokalzeit|日本時間"
 _ZONE_WORD = re.compile(rf"(?<![a-z])(utc|gmt|locale?|{LOCAL_ZONES})(?![a-z]| ?[-+] ?\d)")
-_TIERS = {role: [tier.split() for tier in names.split("|")] for role, names in _NAMES.items()}
+_TIERS = {
+    role: [folded(tier).split() for tier in names.split("|")] for role, names in _NAMES.items()
+}
 _TIME_ROLES = ("time", "date", *TIME_PARTS)
 _UNIT = re.compile(
     r"(.+?)(?:\s*[(\[](.*)[)\]]|\s*/\s*(km|m)|[\s_]+(?:in[\s_])?"
     r"(km|m|met(?:er|re)s|ft|mi|miles|deg|utc|gmt|local|[nesw])|(?<=depth)(km|m)|(?<=time)(utc))"
 )
-_LIKE_A_DEPTH = re.compile(r"depth|tiefe|profond|profund|深|^dep|^z$")
+_CHINESE_OR_KOREAN_TIME = re.compile("时|時間|日期|시각")
 _QUOTED_NAMES = 30
 
 
@@ -61,6 +83,27 @@ class Header:
     units: dict[str, str] = field(default_factory=dict)
     rivals: dict[str, list[int]] = field(default_factory=dict)
     """Roles that several columns fit equally well."""
+    asides: dict[str, int] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+    clock_alone: bool = False
+    """Whether the time column is seen to hold no dates."""
+
+    def assign(self, role: str, found: Sequence[int]) -> None:
+        """Give a role to the first of some columns. Any others are its rivals."""
+        for held in (self.positions, self.units, self.rivals):
+            held.pop(role, None)
+        if len(found) > 1:
+            self.rivals[role] = list(found)
+        if found:
+            self.positions[role] = found[0]
+            key, unit = parts_of(name := self.names[found[0]])
+            if role == "magnitude" and key in ("mw", *_TIERS[role][-1]):
+                unit = key
+            # Under a Japanese heading, a time that names no zone is seldom UTC.
+            if role in ("time", "date", "hour") and re.search(JAPANESE_TIME, name):
+                unit = unit or name
+            if unit:
+                self.units[role] = unit
 
     @property
     def missing(self) -> list[str]:
@@ -69,51 +112,60 @@ class Header:
         needed = ["longitude", "latitude", "magnitude"]
         if "time" not in found and "date" not in found:
             needed.insert(0, "year" if "year" in found else "time")
-            needed += ["month", "day"] * ("day" in found or "hour" in found)
-        if "time" not in found:
+            needed += ["month", "day"] * bool(found.keys() & {"day", "hour", HOUR_AND_MINUTE})
+        elif self.clock_alone and not found.keys() & {"date", "year"}:
+            needed.insert(0, "date")
+        if "time" not in found and HOUR_AND_MINUTE not in found:
             needed += ["hour", "minute"] * any(part in found for part in TIME_PARTS[3:])
         return [role for role in needed if role not in found]
 
-    def check(self, where: str, mapped: Mapping[str, str | int]) -> list[str]:
-        """Refuse a header that lacks a column or leaves a choice. Returns notices."""
-        for role, column in mapped.items():
-            if role not in self.positions:
+    def check(self, where: str, reading: Reading) -> list[str]:
+        """Refuse a header that lacks columns or leaves choices, all at once. Returns notices."""
+        for column in reading.columns.values():
+            if not _columns_called(str(column), self.names):
                 raise unknown_name("column", str(column), self.names[:_QUOTED_NAMES], where)
-        if self.missing:
-            role = self.missing[0]
-            listed = ", ".join(repr(name[:40]) for name in self.names[:_QUOTED_NAMES])
-            raise InputError(
-                f"{where}: no {role} column among {listed}. This is no catalog format that is "
-                f"known, so its columns need usual names, such as {_TIERS[role][0][0]}, or "
-                f"a mapping by name or number. {how_to_set(f'columns.{role}', 'NAME')}"
+        problems = [
+            " and ".join(f"{self.names[at]!r} (column {at + 1})" for at in rivals[:5])
+            + f" could each be the {role}. Choose one."
+            for role, rivals in self.rivals.items()
+        ]
+        if missing := self.missing:
+            names = ", ".join(repr(name[:40]) for name in self.names[:_QUOTED_NAMES])
+            problems.insert(
+                0,
+                f"{listed(f'no {role} column' for role in missing)} among {names}. This is no "
+                "catalog format that is known, so its columns need usual names, such as "
+                f"{_TIERS[missing[0]][0][0]}, or a mapping by name or number.",
             )
-        for role, rivals in self.rivals.items():
-            listed = " and ".join(f"{self.names[at]!r} (column {at + 1})" for at in rivals[:5])
-            choice = how_to_set(f"columns.{role}", str(rivals[0] + 1))
-            raise InputError(f"{where}: {listed} could each be the {role}. Choose one. {choice}")
-        return [*self._magnitude_notice(mapped), *self._depth_notice()]
+        if problems:
+            options = {f"columns.{role}": "NAME" for role in missing}
+            options |= {f"columns.{role}": str(at[0] + 1) for role, at in self.rivals.items()}
+            raise InputError(f"{where}: {' '.join(problems)} {how_to_set_all(options)}")
+        return [*self.notices, *self._magnitude_notice(reading), *self._zone_notice(reading)]
 
-    def _magnitude_notice(self, mapped: Mapping[str, str | int]) -> list[str]:
+    def _magnitude_notice(self, reading: Reading) -> list[str]:
         chosen = self.names[self.positions["magnitude"]]
-        scales = [name for name in self.names if _parts(name)[0] in _TIERS["magnitude"][-1]]
-        if "magnitude" in mapped or _parts(chosen)[0] != "mw" or not scales:
+        scales = [name for name in self.names if parts_of(name)[0] in _TIERS["magnitude"][-1]]
+        if "magnitude" in reading.columns or parts_of(chosen)[0] not in ("mw", "xm") or not scales:
             return []
         return [f"magnitudes are those of the column {chosen!r}, not {scales[0]!r}."]
 
-    def _depth_notice(self) -> list[str]:
-        likely = [name for name in self.names if _LIKE_A_DEPTH.search(_parts(name)[0])]
-        likely = [name for name in likely if not re.search("err|unc|type", name.lower())]
-        if "depth" in self.positions or not likely:
+    def _zone_notice(self, reading: Reading) -> list[str]:
+        name = self.names[self.positions["time"]] if "time" in self.positions else ""
+        if reading.time_zone or "time" in self.units or not _CHINESE_OR_KOREAN_TIME.search(name):
             return []
-        return [f"depths are unknown. If {likely[0]!r} holds them, map it as the depth column."]
+        return [
+            f"times with no offset were read as UTC, but under {name!r} they are often local. "
+            "If so, give the time zone, such as Asia/Shanghai."
+        ]
 
 
 def header_of(names: Sequence[str], mapped: Mapping[str, str | int]) -> Header:
     """The roles of the columns: those that the user has mapped, then the rest by name."""
     header = Header([name.strip() for name in names])
-    parts = [_parts(name) for name in header.names]
+    parts = [parts_of(name) for name in header.names]
     for role, column in mapped.items():
-        _assign(header, role, _columns_called(str(column), header.names))
+        header.assign(role, _columns_called(str(column), header.names))
     keys = _with_clock_letters([key for key, _ in parts])
     free = {at: key for at, key in enumerate(keys) if at not in header.positions.values()}
     if set(_TIERS["year"][0]) & set(keys):  # then "data" is English, and no Italian date
@@ -125,21 +177,17 @@ def header_of(names: Sequence[str], mapped: Mapping[str, str | int]) -> Header:
             if role in _TIME_ROLES:
                 found = [at for at in found if parts[at][1] in ("utc", "gmt")] or found
                 found = [at for at in found if not _ZONE_WORD.fullmatch(parts[at][1])] or found
-            _assign(header, role, found)
-    header.rivals = {role: at for role, at in header.rivals.items() if role not in _QUALIFIERS}
-    header.units = {role: parts[at][1] for role, at in header.positions.items() if parts[at][1]}
-    for role in ("time", "date", "hour"):
-        # Under a Japanese heading, a time that names no zone is seldom UTC.
-        if role in header.positions and re.search("[時日]", header.names[header.positions[role]]):
-            header.units.setdefault(role, header.names[header.positions[role]])
+            if found:
+                header.assign(role, found)
+    for role in (*_QUALIFIERS, *_ASIDES):
+        header.rivals.pop(role, None)
+    header.asides = {r: header.positions.pop(r) for r in _ASIDES if r in header.positions}
     return header
 
 
-def _assign(header: Header, role: str, found: list[int]) -> None:
-    if found:
-        header.positions[role] = found[0]
-    if len(found) > 1:
-        header.rivals[role] = found
+def is_known_name(name: str) -> bool:
+    key = parts_of(name)[0]
+    return any(key in tier for tiers in _TIERS.values() for tier in tiers)
 
 
 def _columns_called(column: str, names: list[str]) -> list[int]:
@@ -150,14 +198,14 @@ def _columns_called(column: str, names: list[str]) -> list[int]:
 
 
 def _folded(name: str) -> str:
-    letters = unicodedata.normalize("NFKD", name.casefold().strip("# \t\ufeff"))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return folded(name.strip("# \t\ufeff"))
 
 
-def _parts(name: str) -> tuple[str, str]:
+@lru_cache(maxsize=1024)
+def parts_of(name: str) -> tuple[str, str]:
     """A heading as a key and a unit.
 
-    >>> _parts("Depth (km)"), _parts("#Event_ID"), _parts("Origin Time UTC")
+    >>> parts_of("Depth (km)"), parts_of("#Event_ID"), parts_of("Origin Time UTC")
     (('depth', 'km'), ('eventid', ''), ('origintime', 'utc'))
     """
     name, unit = _folded(name[:80]), ""

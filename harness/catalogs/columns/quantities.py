@@ -10,20 +10,26 @@ from harness.catalogs.reading import DepthUnit, how_to_set
 from harness.errors import InputError
 from harness.tables.fields import Fields, holds
 from harness.tables.numbers import number_in, numbers
+from harness.tables.unknowns import means_unknown
 
 DEEPEST_KM = 1000
 _DEEPEST_KNOWN_KM = 750
 _HIGHEST_KM = 15
+# With more, columns are swapped or in another unit, and the values in range are wrong too.
+_MOST_OUT_OF_RANGE = 0.1
 _LIMITS = {
     "longitude": (-360, 360, "Check the order of the columns."),
     "latitude": (-90, 90, "Are latitude and longitude swapped?"),
     "magnitude": (-5, 12, "Leave the field blank where the magnitude is unknown."),
     "moment": (1, 1e25, "Moments must be in N m."),
 }
+SCALE = re.compile(r"m(w[a-z]{0,2}|l[a-z]?|d|c|b|b_?lg|s|s_?20|j|jma|h|n)", re.IGNORECASE)
+_FAR_ABOVE_ZERO = 1.5
 _NINES = re.compile(rb"-?9+([.,]9*0*)?")
 _HEMISPHERES = {"latitude": "ns", "longitude": "ew"}
 _PER_KM = {"km": 1, "kilometers": 1, "kilometres": 1, "m": 1000, "meters": 1000, "metres": 1000}
-_PER_KM |= {"meter": 1000, "metri": 1000, "metros": 1000}
+_PER_KM |= {"meter": 1000, "metri": 1000, "metros": 1000, "м": 1000, "米": 1000}
+_PER_KM |= {"км": 1, "千米": 1, "公里": 1}
 _ANGLE = re.compile(
     r"(?P<sign>[-+]?)(?P<degrees>[\d.]+) ?°? ?"
     r"((?<=[° ])(?P<minutes>[0-5]?\d(\.\d*)?)['′] ?((?P<seconds>[0-5]?\d(\.\d*)?)(\"|''|′′) ?)?)?"
@@ -56,7 +62,7 @@ def _whole_angles(fields: Fields, role: str, degrees: Floats) -> Floats:
         # Beside decimal degrees, a column such as lat_min is something else.
         if part in fields.columns and not (_quantity(fields, role) % 1).any():
             extra = numbers(fields, part)
-            fields.refuse(~((extra >= 0) & (extra <= 60)), part, "must be from 0 to 60.")
+            fields.reject(~((extra >= 0) & (extra <= 60)), part, "must be from 0 to 60.")
             degrees = degrees + np.copysign(extra / in_a_degree, degrees)
             fields.warn(f"the {part} were taken from their own column.")
     if (part := f"{role}'s side") in fields.columns:
@@ -64,7 +70,7 @@ def _whole_angles(fields: Fields, role: str, degrees: Floats) -> Floats:
         plus, minus = (sides == letter.encode() for letter in _HEMISPHERES[role])
         if (plus | minus).any():  # NS may as well be a number of stations
             letters = " or ".join(_HEMISPHERES[role].upper())
-            fields.refuse(~(plus | minus), part, f"must be {letters}.")
+            fields.reject(~(plus | minus), part, f"must be {letters}.")
             fields.refuse(plus & (degrees < 0), role, "has a sign that its side contradicts.")
             degrees = np.where(minus, -np.abs(degrees), degrees)
     return degrees
@@ -75,15 +81,43 @@ def bounded(fields: Fields, role: str) -> Floats:
     values = _quantity(fields, role)
     low, high, remedy = _LIMITS.get(role, (-1e30, 1e30, ""))
     if role in _HEMISPHERES:
-        fields.refuse(np.isnan(values), role, "is missing. Fill it in, or remove the row.")
+        problem = "is missing. Fill it in, or remove the row."
+        fields.reject(np.isnan(values), role, problem, f"no {role}")
         _refuse_reversed(fields, role)
         values = _whole_angles(fields, role, values)
     elif role == "magnitude":
         _blank_placeholders(fields, role, values, low, high)
     if role in fields.columns:
         problem = f"is not between {low:g} and {high:g}. {remedy}"
-        fields.refuse((values < low) | (values > high), role, problem)
+        outside = (values < low) | (values > high)
+        fields.reject(outside, role, problem, f"{role} out of range", _MOST_OUT_OF_RANGE)
     return values
+
+
+def magnitudes(fields: Fields) -> Floats:
+    """Magnitudes, with NaN where an agency's 0 stands for none."""
+    values = bounded(fields, "magnitude")
+    zeros = np.flatnonzero(values == 0)
+    if not zeros.size:
+        return values
+    if scales := fields.aside("magnitude type", zeros):
+        unscaled = {scale for scale in set(scales) if _is_no_scale(scale)}
+        values[zeros[[scale in unscaled for scale in scales]]] = np.nan
+    count, others = np.count_nonzero(values == 0), values[np.abs(values) > 0]
+    if count and others.size and others.min() >= _FAR_ABOVE_ZERO:
+        if SCALE.fullmatch(fields.units.get("magnitude", "")):  # one column of a scale each
+            values[zeros] = np.nan
+            fields.warn(f"magnitudes of 0, far below the rest, count as none (rows: {count:,}).")
+        else:
+            fields.warn(
+                f"magnitudes of 0, far below the rest, were kept. If that means unknown, blank it "
+                f"(rows: {count:,})."
+            )
+    return values
+
+
+def _is_no_scale(name: str) -> bool:
+    return name.lower() in ("n", "un", "uk", "mun", "munk") or means_unknown(name)
 
 
 def _refuse_reversed(fields: Fields, role: str) -> None:
@@ -115,9 +149,10 @@ def depths_km(fields: Fields, unit: DepthUnit | None) -> Floats:
     _refuse_thousands_marks(fields)
     stated = unit or fields.units.get("depth")
     if stated and stated not in _PER_KM:
+        remedy = f"If it is in km, say so. {how_to_set('depth_unit', 'km')}"
         raise InputError(
             f"{fields.source}: the depth column is headed {stated!r}, and must be in km or m. "
-            f"Convert it, or say which it is. {how_to_set('depth_unit', 'km')}"
+            + ("Convert it." if stated in ("ft", "feet", "mi", "miles") else remedy)
         )
     if holds(fields.columns["depth"], b"k") or holds(fields.columns["depth"], b"K"):
         in_km = np.strings.endswith(np.strings.lower(fields.columns["depth"]), b"km")
@@ -134,11 +169,16 @@ def depths_km(fields: Fields, unit: DepthUnit | None) -> Floats:
         fields.warn("depths are negative, so they were read as heights: -10 is 10 km deep.")
     if blanked := _blank_placeholders(fields, "depth", values, -_HIGHEST_KM, _DEEPEST_KNOWN_KM):
         fields.warn(f"depths such as -999 were read as unknown (rows: {blanked:,}).")
-    fields.refuse(
+    remedy = "Correct it."
+    # One wild depth among shallow ones is a slip, and metres would make all the others wrong.
+    if not stated and known.size and np.mean(np.abs(known) > 100) > 0.5:
+        remedy = f"If the column is in metres, say so. {how_to_set('depth_unit', 'm')}"
+    fields.reject(
         (values < -_HIGHEST_KM) | (values > DEEPEST_KM),
         "depth",
-        f"is not between {-_HIGHEST_KM} and {DEEPEST_KM} km. Correct it or, if the column is in "
-        f"metres, say so. {how_to_set('depth_unit', 'm')}",
+        f"is not between {-_HIGHEST_KM} and {DEEPEST_KM} km. {remedy}",
+        "depth out of range",
+        _MOST_OUT_OF_RANGE,
     )
     if not stated and (deep := np.count_nonzero(values > _DEEPEST_KNOWN_KM)):
         fields.warn(

@@ -5,7 +5,9 @@ import re
 import numpy as np
 
 from harness.catalogs.catalog import Catalog
-from harness.errors import InputError
+from harness.catalogs.reading import Reading
+from harness.tables.faults import readable
+from harness.tables.lines import written_lines
 from harness.times import parse_time
 
 PACHECO_SYKES = "Mw P&S"
@@ -24,24 +26,26 @@ def recognises(text: str) -> bool:
     )
 
 
-def parse(text: str, source: str, label: str | None = None) -> Catalog:
+def parse(
+    text: str, source: str, label: str | None = None, *, reading: Reading | None = None
+) -> Catalog:
     """Events with their preferred magnitude, whatever its scale. Depth 0 means unknown.
 
     With a `label` of scale and author, such as "Mw P&S", only that magnitude is read, and events
     without it are counted out. A day of 0, which means unknown, is read as the month's first.
     """
-    times, numbers = [], []
-    for number, line in enumerate(text.split("\n"), 1):
-        if not line.strip():
-            continue
+
+    def row(line: str) -> tuple[np.datetime64, list[float]]:
         try:
-            times.append(_time(line))
-            numbers.append([*_place(line), _magnitude(line, label)])
+            return _time(line), [*_place(line), _magnitude(line, label)]
         except ValueError as error:
-            raise InputError(
-                f"{source}, line {number}: not a line of the Centennial catalog ({error}). "
-                "Fields must keep their columns."
+            raise ValueError(
+                f"not a line of the Centennial catalog ({error}). Fields must keep their columns."
             ) from None
+
+    rows, faults = readable(written_lines(text), row)
+    skipped, warnings = (reading or Reading()).bad_rows(faults, len(rows) + len(faults), source)
+    times, numbers = ([each[part] for each in rows.values()] for part in (0, 1))
     table = np.array(numbers).reshape(-1, 4)
     known = ~np.isnan(table[:, 3])
     latitude, longitude, depth_km, magnitude = table[known].T
@@ -51,7 +55,8 @@ def parse(text: str, source: str, label: str | None = None) -> Catalog:
         latitude,
         magnitude,
         np.where(depth_km == 0, np.nan, depth_km),
-        dropped={f"no {label or 'magnitude'}": int((~known).sum())},
+        dropped={f"no {label or 'magnitude'}": int((~known).sum()), **skipped},
+        warnings=warnings,
     )
 
 

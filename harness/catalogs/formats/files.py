@@ -66,7 +66,7 @@ def _parse(text: str, source: str, reading: Reading) -> Catalog:
     for flexible in (json_formats, quakeml):
         if flexible.recognises(text):
             return flexible.parse(text, source, reading)
-    events = _parse_fixed(text, source, reading.origin)
+    events = _parse_fixed(text, source, reading)
     if events is None:
         return table.parse(text, source, reading)
     if reading.is_for_tables:
@@ -75,11 +75,9 @@ def _parse(text: str, source: str, reading: Reading) -> Catalog:
     return events
 
 
-def _parse_fixed(text: str, source: str, origin: Origin) -> Catalog | None:
-    for with_centroids in (ndk, rcmt):
-        if with_centroids.recognises(text):
-            return with_centroids.parse(text, source, origin)
-    for plain in (centennial, eqc, isc_gem, scedc):
-        if plain.recognises(text):
-            return plain.parse(text, source)
+def _parse_fixed(text: str, source: str, reading: Reading) -> Catalog | None:
+    for fixed in (ndk, rcmt, centennial, eqc, isc_gem, scedc):
+        if fixed.recognises(text):
+            events: Catalog = fixed.parse(text, source, reading=reading)
+            return events
     return None

@@ -7,7 +7,7 @@ import numpy as np
 
 from harness.catalogs.catalog import Catalog
 from harness.catalogs.formats import table
-from harness.catalogs.reading import TENSOR_COLUMNS
+from harness.catalogs.reading import TENSOR_COLUMNS, Reading
 from harness.errors import InputError
 
 _HEADER = re.compile(r"^#\s*date\s*,\s*lat\s*,\s*lon\s*,.*\bmw\b.*\bfac\b.*$", re.MULTILINE)
@@ -21,7 +21,7 @@ def recognises(text: str) -> bool:
     return _HEADER.search(text, 0, _LONGEST_PREAMBLE) is not None
 
 
-def parse(text: str, source: str) -> Catalog:
+def parse(text: str, source: str, reading: Reading) -> Catalog:
     """Events with their Mw, and with moment and tensor where given. Depth 0 means unknown."""
     header = _HEADER.search(text)
     if header is None:
@@ -36,7 +36,7 @@ def parse(text: str, source: str) -> Catalog:
     ]
     # Every line keeps its number, so that the table's errors point into the user's file.
     lines[text.count("\n", 0, header.start())] = ",".join(_RENAMED.get(n, n) for n in names)
-    events = table.parse("\n".join(lines), source)
+    events = table.parse("\n".join(lines), source, reading.for_fixed_columns)
     return replace(events, depth_km=np.where(events.depth_km == 0, np.nan, events.depth_km))
 
 

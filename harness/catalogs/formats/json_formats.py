@@ -1,6 +1,7 @@
 """Catalogs in JSON: ComCat's GeoJSON, pyCSEP's own, and lists of records."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from harness.catalogs.catalog import Catalog, catalog_of
@@ -8,6 +9,7 @@ from harness.catalogs.columns.sources import csep_events, events_of_columns, fro
 from harness.catalogs.reading import Reading
 from harness.errors import InputError
 from harness.files import parse_json
+from harness.tables.faults import readable
 
 _PLACES = ("lon", "long", "lng", "longitude", "lat", "latitude")
 
@@ -19,7 +21,7 @@ def recognises(text: str) -> bool:
 def parse(text: str, source: str, reading: Reading) -> Catalog:
     document = parse_json(text, source)
     if isinstance(document, list):
-        return _records(document, source, reading)
+        return _records(document, _record, source, reading)
     if isinstance(document.get("catalog"), list):
         return catalog_of(csep_events(document["catalog"], source, reading))
     features = [document] if document.get("type") == "Feature" else document.get("features")
@@ -28,19 +30,17 @@ def parse(text: str, source: str, reading: Reading) -> Catalog:
             f'{source}: this JSON is no catalog. GeoJSON has a list of "features", and '
             'pyCSEP\'s format a list called "catalog".'
         )
-    records = [_flat(feature, source, number) for number, feature in enumerate(features, 1)]
-    return _records(records, source, reading)
+    return _records(features, _flat, source, reading)
 
 
-def _flat(feature: Any, source: str, number: int) -> dict[str, Any]:
+def _flat(feature: Any) -> dict[str, Any]:
     """A feature as one record. Its geometry wins over properties of the same names."""
     match feature:
         case {"properties": dict(given), "geometry": {"coordinates": [east, north, *down]}}:
             record = {key: value for key, value in given.items() if key.lower() not in _PLACES}
         case _:
-            raise InputError(
-                f"{source}, event {number}: an event is a GeoJSON Point with properties. "
-                "Give it a place, or remove it."
+            raise ValueError(
+                "an event is a GeoJSON Point with properties. Give it a place, or remove it."
             )
     record |= {"longitude": east, "latitude": north}
     # A third coordinate is a depth to ComCat, but a height to services that also state a depth.
@@ -53,14 +53,22 @@ def _flat(feature: Any, source: str, number: int) -> dict[str, Any]:
     return record
 
 
-def _records(records: list[Any], source: str, reading: Reading) -> Catalog:
-    if not records:
+def _record(event: Any) -> dict[str, Any]:
+    if not isinstance(event, dict):
+        raise ValueError("an event is an object with named values.")
+    return event
+
+
+def _records(
+    events: list[Any], record_of: Callable[[Any], dict[str, Any]], source: str, reading: Reading
+) -> Catalog:
+    rows, faults = readable(enumerate(events, 1), record_of)
+    if not (records := list(rows.values())):
+        reading.bad_rows(faults, len(events), source, "event")
         return Catalog.from_arrays([], 0, 0, 0)
-    for number, record in enumerate(records, 1):
-        if not isinstance(record, dict):
-            raise InputError(f"{source}, event {number}: an event is an object with named values.")
     names = list(dict.fromkeys(key for record in records for key in record))
-    events = events_of_columns(
-        names, lambda at: [record.get(names[at]) for record in records], source, reading, "event"
-    )
-    return catalog_of(events)
+
+    def values_at(at: int, some: slice) -> list[object]:
+        return [record.get(names[at]) for record in records[some]]
+
+    return catalog_of(events_of_columns(names, values_at, source, reading, "event", faults))

@@ -9,7 +9,7 @@ from harness.catalogs.columns.dialect import CatalogTable
 from harness.catalogs.columns.headings import Header
 from harness.catalogs.columns.quantities import bounded
 from harness.catalogs.columns.sources import events_of
-from harness.catalogs.reading import TENSOR_COLUMNS, Origin, Reading
+from harness.catalogs.reading import TENSOR_COLUMNS, Reading
 from harness.errors import InputError
 from harness.tables.fields import Fields
 from harness.tables.numbers import numbers
@@ -43,9 +43,13 @@ def recognises(text: str) -> bool:
     return _HEADER.match(text) is not None
 
 
-def parse(text: str, source: str, origin: Origin = "centroid") -> Catalog:
+def parse(text: str, source: str, reading: Reading) -> Catalog:
     """Events at their centroids or hypocentres, with the file's Mw. An Mw of -9.9 is unknown."""
-    fields = _fields(text, source, _COLUMNS | _ORIGINS[origin])
+    fields = _fields(text, source, _COLUMNS | _ORIGINS[reading.origin])
+    return catalog_of(events_of(fields, reading.for_fixed_columns, _convert))
+
+
+def _convert(fields: Fields) -> None:
     fields.drop(~(bounded(fields, "magnitude") > 0), "no magnitude")
     # Clocks have blanks for zeros, and may stop at the colon before their seconds.
     clocks = [re.sub(":$", ":00", fields.text("time", row)) for row in range(len(fields))]
@@ -53,17 +57,16 @@ def parse(text: str, source: str, origin: Origin = "centroid") -> Catalog:
         "time", [f"{clock}.{fields.text('decimals', row)}" for row, clock in enumerate(clocks)]
     )
     time = times(fields, Reading().for_times)
-    if origin == "centroid":
+    if "shift" in fields.columns:
         shift = numbers(fields, "shift")
-        fields.refuse(~(np.abs(shift) < _LONGEST_SHIFT_S), "shift", "is no centroid time.")
+        fields.reject(~(np.abs(shift) < _LONGEST_SHIFT_S), "shift", "is no centroid time.")
         time = time + np.round(shift * 1e6).astype("timedelta64[us]")
     fields.put("time", time)
     exponent = numbers(fields, "exponent")
-    fields.refuse(~((exponent > 10) & (exponent < 33)), "exponent", "is not one of dyne-cm.")
+    fields.reject(~((exponent > 10) & (exponent < 33)), "exponent", "is not one of dyne-cm.")
     for role in ("moment", *TENSOR_COLUMNS):
         values = np.clip(numbers(fields, role), -1e30, 1e30)
         fields.put(role, (values * 10.0 ** (exponent - 7)).tolist())
-    return catalog_of(events_of(fields, Reading(depth_unit="km")))
 
 
 def _fields(text: str, source: str, columns: dict[str, str]) -> Fields:
@@ -73,4 +76,4 @@ def _fields(text: str, source: str, columns: dict[str, str]) -> Fields:
     if match is None or missing:
         raise InputError(f"{source}: the RCMT header lacks {missing[0]!r}. Keep all its columns.")
     header = Header(names, {role: names.index(name) for role, name in columns.items()})
-    return CatalogTable(header, match[1], match[0].count("\n") + 1).fields(text, source)
+    return CatalogTable(header, match[1], match[0].count("\n") + 1).fields_and_faults(text, source)

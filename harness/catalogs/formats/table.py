@@ -21,12 +21,12 @@ _TITLE_LENGTH = 10_000
 
 
 def parse(text: str, source: str, reading: Reading | None = None) -> Catalog:
-    """The earthquakes of a table. Without a header, the columns are CSEP's or ZMAP's."""
+    """The earthquakes of a table. Without a header, the columns are a known program's."""
     reading = reading or Reading()
     layout = find_table(text, reading.columns)
     if layout is None:
         raise InputError(f"{source}: the file is empty. A catalog needs at least its header.")
-    notices = layout.header.check(f"{source}, line {layout.line}", reading.columns)
+    notices = layout.header.check(f"{source}, line {layout.line}", reading)
     if layout.titles:
         notices.append(f"the header is on line {layout.line}, and what is above it was not read.")
     above = "\n".join(text[:_TITLE_LENGTH].split("\n")[: layout.line - 1])
@@ -35,7 +35,7 @@ def parse(text: str, source: str, reading: Reading | None = None) -> Catalog:
             f"the text above the table says {zone[0]!r}, but times with no offset were read as "
             "UTC. If they are local, give the time zone."
         )
-    fields = layout.fields(text, source)
+    fields = layout.fields_and_faults(text, source)
     for notice in notices:
         fields.warn(notice)
     if layout.has_header:

@@ -122,7 +122,7 @@ def read_simulations(path: PathLike, count: int | None = None) -> Simulations:
     text = read_text(path)
     if (layout := _layout(text)) is None:
         raise InputError(f"{path}: not a catalog-based forecast, of columns {','.join(COLUMNS)}.")
-    layout.header.check(f"{path}, line {layout.line}", {})
+    layout.header.check(f"{path}, line {layout.line}", Reading())
     fields = layout.fields(text, str(path))
     if count is None and len(np.unique(fields.columns["id"])) == 1 and fields.text("latitude", 0):
         raise InputError(

@@ -1,0 +1,46 @@
+"""What a table says of how good each origin is, for choosing among duplicates."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from harness.arrays import Floats, Ints
+from harness.errors import InputError
+from harness.tables.fields import Fields
+from harness.tables.numbers import number_in
+from harness.times import parse_time
+
+_STANDING = {
+    "final": 3,
+    "reviewed|confirmed|manual|[mhr]": 2,
+    "automatic|auto|preliminary|a": -1,
+    "rejected|deleted|superseded": -2,
+}
+
+
+def merits(fields: Fields, rows: Ints) -> list[Floats]:
+    """Higher is better: an analyst's review, then a later revision, then more stations."""
+    measures: dict[str, Callable[[str], float | None]] = {
+        "status": _standing,
+        "updated": _revised,
+        "version": number_in,
+        "stations": number_in,
+    }
+    return [
+        np.nan_to_num(np.array([measure(text) for text in texts], dtype=float), nan=-np.inf)
+        for role, measure in measures.items()
+        if (texts := fields.aside(role, rows))
+    ]
+
+
+def _standing(status: str) -> float:
+    return next((n for words, n in _STANDING.items() if re.fullmatch(words, status.lower())), 0)
+
+
+def _revised(text: str) -> float | None:
+    if (number := number_in(text)) is None:
+        with suppress(InputError):
+            return float(parse_time(text).astype(np.int64))
+    return number
