@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import harness
+from tests.fault_catalogs import TRUTHS, on_faults
 from tests.plain_branching import BOX, TRUE_VALUES, simulated
 
 FIT = "fit", "branching", "--catalog", "events.csv"
@@ -99,3 +100,51 @@ def test_the_short_form_meets_table_2_but_for_the_focal_size(cli, real_data):
     }
     for name, (value, tolerance) in published.items():
         assert fit[name] == pytest.approx(value, abs=tolerance), name
+
+
+@pytest.fixture
+def on_narrow_faults():
+    harness.write_catalog(on_faults(np.random.default_rng(2), "etas", 200), "faults.csv")
+    return "fit", "branching", "--catalog", "faults.csv", "--min-magnitude", "4"
+
+
+def test_etas_is_fitted_with_intervals_and_probabilities(cli, on_narrow_faults):
+    found = cli(*on_narrow_faults, "--kernel", "etas", "--probabilities", "p.csv", "--json").json
+    (fit,) = found["fits"]
+    assert (found["kernel"], found["background"]) == ("etas", "declustered")
+    assert fit["intervals"]["alpha"][0] < TRUTHS["etas"]["alpha"] < fit["intervals"]["alpha"][1]
+    assert fit["blinding"]["b_value"] == pytest.approx(1, abs=0.15)
+    assert any("lean on a prior" in warning for warning in found["warnings"])
+    assert len(Path("p.csv").read_text().splitlines()) == fit["events"] + 1
+
+
+def test_short_term_prints_its_coefficients(cli, on_narrow_faults):
+    printed = cli(
+        *on_narrow_faults, "--kernel", "short-term", "--fix", "rupture.count.level=-9"
+    ).out
+    assert "-9.00 fixed" in printed
+    assert "nominal 95% curvature" in printed
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        (["etas", "--coda", "hold"], "belong to the 2010 kernel"),
+        (["etas", "--fix", "mu=0.1"], "tau_days"),
+        (["short-term", "--bootstrap", "39"], "--kernel etas"),
+    ],
+)
+def test_what_a_kernel_lacks_is_refused(cli, on_narrow_faults, more, words):
+    cli(*on_narrow_faults, "--kernel", *more).refused(words)
+
+
+def test_years_that_are_incomplete_give_parents_only_unless_a_start_is_given(cli):
+    events = on_faults(np.random.default_rng(2), "2010", 1500)
+    seen = (events.time > np.datetime64("2010")) | (events.magnitude > 4.8)
+    harness.write_catalog(events.take(seen), "growing.csv")
+    asked = "fit", "branching", "--catalog", "growing.csv", "--min-magnitude", "4", "--json"
+    free, insisting = cli(*asked).json, cli(*asked, "--start", "2000").json
+    assert free["start"][:4] in ("2009", "2010")
+    assert free["fits"][0]["earlier_parents"] > 100
+    assert insisting["fits"][0]["events"] == seen.sum()
+    assert any("looks complete only in" in warning for warning in insisting["warnings"])

@@ -78,3 +78,12 @@ def test_the_seed_decides_the_file(run):
 def test_bad_models_are_refused_and_nothing_is_written(run, model, words):
     run("simulate", "-o", "a.csv", model=model).refused(words)
     assert not Path("a.csv").exists()
+
+
+def test_etas_takes_given_values_and_refuses_those_of_another_kernel(run):
+    values = "k = 0.02, alpha = 1.5, c_days = 0.01, p = 1.1, d_km2 = 4, gamma = 1, rho = 0.7"
+    model = MODEL.partition("parameters")[0] + f"etas.all = {{ {values} }}\n"
+    run("simulate", "-o", "week.csv", model=model).refused('kernel = "etas"')
+    made = run("simulate", "-o", "week.csv", "--json", model=model + 'kernel = "etas"').json
+    assert made["details"]["parameters"]["all"]["alpha"] == 1.5
+    assert made["mean"] == pytest.approx(made["expected"], rel=0.15)

@@ -7,6 +7,7 @@ import pytest
 from scipy.integrate import quad
 
 from harness import Catalog, Region
+from harness.models.branching.appraisal.bootstrap import bootstrap
 from harness.models.branching.broods import Delays, Misses, Scatter, rate_density
 from harness.models.branching.estimation.likelihood import Likelihood
 from harness.models.branching.estimation.sample import Method, Sample
@@ -205,3 +206,14 @@ def test_an_aftershock_in_the_coda_is_not_called_independent(events):
     first = np.searchsorted(fit.events.time, np.datetime64("2015-01-01T00:01"))
     assert fit.independence[first - 1] > 0.5
     assert fit.independence[first] < 0.01
+
+
+def test_a_bootstrap_replicate_of_etas_is_fitted_like_the_original(events):
+    fit = fit_branching(events, WINDOW, 4, region=REGION, method=Method(kernel="etas")).all
+
+    def three(function, items):
+        return [function(number) for number in range(3)] * 13
+
+    replicates = bootstrap(fit, 39, 1, three).replicates["alpha"]
+    assert len(set(replicates)) == 3
+    assert replicates.mean() == pytest.approx(fit.parameters.alpha, abs=0.2)
