@@ -66,11 +66,19 @@ class Futures:
         the chance of none: far more precise, for a rare size, than a count of runs.
         """
         excess = magnitude - self.rates.sequence.threshold
-        counted = self.events.crest < (excess if until_first else np.inf)
-        run = self.events.run[counted]
-        later = [np.bincount(run, own[counted], self.runs) for own in self._offspring]
+        integral = self._whole
+        if until_first:
+            integral = (integral - self._bred(np.flatnonzero(self.events.crest >= excess))).clip(0)
         sizes = Sizes.of(self.rates.sequence, self.draws.b, self.draws.b_large)
-        return (self.inherited + np.transpose(later)) * np.exp(-sizes.rarity(excess))[:, None]
+        return integral * np.exp(-sizes.rarity(excess))[:, None]
+
+    @cached_property
+    def _whole(self) -> Floats:
+        return self.inherited + self._bred(slice(None))
+
+    def _bred(self, parents: Ints | slice) -> Floats:
+        run = self.events.run[parents]
+        return np.transpose([np.bincount(run, own[parents], self.runs) for own in self._offspring])
 
     @cached_property
     def _offspring(self) -> list[Floats]:
