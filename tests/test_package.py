@@ -80,7 +80,7 @@ def test_every_public_function_and_class_has_an_example_that_uses_it():
 
 
 def test_the_manual_names_a_public_function_for_every_command():
-    manual = (Path(harness.__file__).parents[1] / "docs" / "python.md").read_text()
+    manual = (Path(harness.__file__).parents[1] / "docs/how-to/python.md").read_text()
     table = manual.partition("| Command |")[2].partition("\n\n")[0]
     rows = [
         [re.findall("`(.*?)`", cell) for cell in row.split("|")[1:3]]

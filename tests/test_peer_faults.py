@@ -1,4 +1,4 @@
-"""Known faults of pyCSEP 0.8.0 (P) and floatCSEP 0.5.2 (F), as docs/pycsep.md lists them."""
+"""Known faults of pyCSEP 0.8.0 (P) and floatCSEP 0.5.2 (F): see docs/reference/pycsep.md."""
 
 import os
 import subprocess

@@ -1,4 +1,4 @@
-"""The sections of results.json. docs/results.md says what their keys mean."""
+"""The sections of results.json. docs/reference/results.md says what their keys mean."""
 
 from collections.abc import Sequence
 from typing import Any, Literal, NotRequired, TypedDict

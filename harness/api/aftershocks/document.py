@@ -94,7 +94,7 @@ def _model(outlook: Outlook) -> dict[str, Any]:
     sequence, circle = outlook.sequence, outlook.sequence.circle
     return {
         "name": "quake-harness: Bayesian ETAS of one sequence",
-        "reference": "docs/aftershocks.md",
+        "reference": "docs/how-to/aftershocks.md",
         "parameters": {
             "magMain": sequence.mainshock.magnitude,
             "Mcat": sequence.catalog_completeness,

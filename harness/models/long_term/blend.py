@@ -79,7 +79,7 @@ class Blend:
 
 
 def prior(thresholds: Sequence[float], tectonic_maps: int) -> tuple[Blend, Blend]:
-    """Its centre, and its standard deviations. docs/long-term.md says how they were set."""
+    """Its centre and standard deviations. docs/reference/long-term.md says how they were set."""
     some = min(tectonic_maps, 1)
     # A threshold above the size that the map is for leaves it few events and no advantage.
     powers = np.log(_POWERS) - np.clip(np.subtract(thresholds, _MAP_MAGNITUDE), 0, 1)

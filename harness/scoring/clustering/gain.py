@@ -1,7 +1,7 @@
 """An interval for the information gain that allows for aftershocks.
 
 The T-test counts every event as independent evidence, but a sequence favours one model many times
-over. Here the evidence comes by sequence. docs/scoring.md has the method and its coverage.
+over. Here the evidence comes by sequence. docs/reference/scoring.md has the method.
 """
 
 import math
