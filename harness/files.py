@@ -67,8 +67,13 @@ def read_bytes(path: PathLike) -> bytes:
         ) from None
 
 
+def most_unpacked(packed: int) -> int:
+    """The bytes that so many packed ones may become."""
+    return min(MAX_UNPACKED_BYTES, max(_ANY_RATIO_BYTES, MAX_UNPACKED_RATIO * packed))
+
+
 def _check_unpacked_size(unpacked: float, packed: int, path: PathLike) -> None:
-    if unpacked > min(MAX_UNPACKED_BYTES, max(_ANY_RATIO_BYTES, MAX_UNPACKED_RATIO * packed)):
+    if unpacked > most_unpacked(packed):
         raise InputError(
             f"{path}: it would unpack to {unpacked / 1e6:,.0f} MB or more. The limit is "
             f"{MAX_UNPACKED_RATIO} times the packed size or {_ANY_RATIO_BYTES / 1e6:.0f} MB, "

@@ -22,7 +22,7 @@ def to_pandas(catalog: Events) -> Any:
     )
 
 
-def from_pandas(frame: Any, reading: Reading) -> Events:
+def from_pandas(frame: Any, reading: Reading, source: str = "DataFrame") -> Events:
     """Values go through their shortest text, so a float32 of 4.95 stays in the bin from 4.95."""
     if frame.index.dtype.kind == "M" and frame.index.name not in frame.columns:
         frame = frame.reset_index(names=frame.index.name or "timestamp")
@@ -34,7 +34,7 @@ def from_pandas(frame: Any, reading: Reading) -> Events:
         return column.astype(str).where(column.notna(), "").tolist()
 
     names = [str(name) for name in frame.columns]
-    return sources.events_of_columns(names, values_at, "DataFrame", reading, "row")
+    return sources.events_of_columns(names, values_at, source, reading, "row")
 
 
 def to_pycsep(catalog: Events) -> Any:

@@ -9,15 +9,20 @@ from harness.catalogs.formats import (
     centennial,
     csep_csv,
     eqc,
+    hypodd,
+    isc,
     isc_gem,
+    jma,
     json_formats,
     ndk,
+    nordic,
     quakeml,
     rcmt,
     scedc,
     table,
-    workbook,
+    unread,
 )
+from harness.catalogs.formats.binary import matlab, parquet, workbook
 from harness.catalogs.merging import merged
 from harness.catalogs.reading import Origin, Reading
 from harness.endings import check_ending
@@ -51,7 +56,12 @@ def read_file(path: PathLike, reading: Reading) -> Catalog:
     source, content = str(path), read_bytes(path)
     if content.startswith(ZIP_MARK):
         events = workbook.parse(content, source, reading)
+    elif matlab.recognises(content):
+        events = matlab.parse(content, source, reading)
+    elif parquet.recognises(content):
+        events = parquet.parse(content, source, reading)
     else:
+        unread.refuse_binary(content, source)
         text, guess = decoded_by_guess(content, path)
         del content
         events = _parse(text, source, reading)
@@ -63,21 +73,19 @@ def read_file(path: PathLike, reading: Reading) -> Catalog:
 
 
 def _parse(text: str, source: str, reading: Reading) -> Catalog:
-    for flexible in (json_formats, quakeml):
-        if flexible.recognises(text):
-            return flexible.parse(text, source, reading)
-    events = _parse_fixed(text, source, reading)
-    if events is None:
+    # The ISC's replies come first, as they may stand in a web page.
+    fixed = isc if isc.recognises(text) and "magnitude" not in reading.columns else None
+    if fixed is None and json_formats.recognises(text):
+        return json_formats.parse(text, source, reading)
+    if fixed is None and quakeml.recognises(text):
+        unread.refuse_markup(text, source)
+        return quakeml.parse(text, source, reading)
+    others = (ndk, rcmt, centennial, eqc, isc_gem, scedc, jma, nordic, hypodd)
+    fixed = fixed or next((each for each in others if each.recognises(text)), None)
+    if fixed is None:
         return table.parse(text, source, reading)
+    events: Catalog = fixed.parse(text, source, reading=reading)
     if reading.is_for_tables:
         notice = f"{source}: its format fixes columns, units and times, so options were not used."
         return events.warned(notice)
     return events
-
-
-def _parse_fixed(text: str, source: str, reading: Reading) -> Catalog | None:
-    for fixed in (ndk, rcmt, centennial, eqc, isc_gem, scedc):
-        if fixed.recognises(text):
-            events: Catalog = fixed.parse(text, source, reading=reading)
-            return events
-    return None

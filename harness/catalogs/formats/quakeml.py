@@ -1,6 +1,10 @@
-"""QuakeML 1.2: each event at its preferred origin, with its preferred magnitude."""
+"""QuakeML 1.2 and SeisComP's XML: each event at its preferred origin and magnitude.
+
+ObsPy's readers are not used: they pass over events of types that QuakeML lacks, or rename them.
+"""
 
 import re
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from harness.catalogs.catalog import Catalog, catalog_of
@@ -13,6 +17,12 @@ if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
 
+_LINKS = (
+    *("preferredOriginID", "originReference", "preferredMagnitudeID"),
+    *("preferredFocalMechanismID", "focalMechanismReference"),
+)
+
+
 def recognises(text: str) -> bool:
     """Whether the text is XML of any kind, so that other kinds are refused as such."""
     return re.match(r"\s*<[?!\w]", text) is not None
@@ -20,10 +30,14 @@ def recognises(text: str) -> bool:
 
 def parse(text: str, source: str, reading: Reading) -> Catalog:
     root = parse_xml(text, source)
-    if not root.tag.lower().endswith("quakeml"):
-        kind = root.tag.rpartition("}")[2]
+    kind = root.tag.rpartition("}")[2]
+    if kind == "seiscomp":
+        events = _seiscomp_events(root, source)
+        reading = replace(reading, depth_unit=reading.depth_unit or "km")
+    elif kind.lower() == "quakeml":
+        events = root.findall("{*}eventParameters/{*}event")
+    else:
         raise InputError(f"{source}: this is <{kind}>, not QuakeML. Name a catalog of events.")
-    events = root.findall("{*}eventParameters/{*}event")
     rows = {number: _row(event, reading) for number, event in enumerate(events, 1)}
     unchosen = sum(
         len(event.findall(f"{{*}}{kind}")) > 1 and _named(event, kind) is None
@@ -31,6 +45,24 @@ def parse(text: str, source: str, reading: Reading) -> Catalog:
         for kind in ("origin", "magnitude")
     )
     return catalog_of(quakeml_events(rows, source, reading, unchosen))
+
+
+def _seiscomp_events(root: "Element", source: str) -> list["Element"]:
+    """SeisComP lists origins beside the events. Each event is given its own, as in QuakeML."""
+    events = root.findall("{*}EventParameters/{*}event")
+    listed = root.findall("{*}EventParameters/*") + root.findall(".//{*}origin/{*}magnitude")
+    if root.find("{*}EventParameters") is None or (listed and not events):
+        raise InputError(
+            f"{source}: this SeisComP file holds no events. Export them with scxmldump -E."
+        )
+    by_id = {each.get("publicID"): each for each in listed if not each.tag.endswith("event")}
+    for event in events:
+        named = [(each.text or "").strip() for tag in _LINKS for each in event.findall("{*}" + tag)]
+        event.extend([by_id[name] for name in dict.fromkeys(named) if name in by_id])
+        origin = _preferred(event, "origin")
+        if event.find("{*}magnitude") is None and origin is not None:
+            event.extend(origin.findall("{*}magnitude"))
+    return events
 
 
 def _named(event: "Element", kind: str) -> "Element | None":
@@ -53,12 +85,12 @@ def _row(event: "Element", reading: Reading) -> list[str | None]:
     if reading.origin == "hypocentre":
         candidates = (each for each in (origin, *event.findall("{*}origin")) if each is not None)
         origin = next((e for e in candidates if e.findtext("{*}type") != "centroid"), origin)
-    mechanism = _preferred(event, "focalMechanism")
+    size, mechanism = _preferred(event, "magnitude"), _preferred(event, "focalMechanism")
     return [
         short_id(event.get("publicID", "")),
         event.findtext("{*}type"),
         *(_value(origin, name) for name in ("time", "longitude", "latitude", "depth")),
-        _value(_preferred(event, "magnitude"), "mag"),
+        _value(size, "mag") or _value(size, "magnitude"),
         _value(mechanism, "momentTensor", "scalarMoment"),
         *(_value(mechanism, "momentTensor", "tensor", name.title()) for name in TENSOR_COLUMNS),
     ]

@@ -8,6 +8,7 @@ from harness.catalogs.catalog import Catalog, catalog_of
 from harness.catalogs.columns.dialect import CatalogTable, find_table
 from harness.catalogs.columns.headings import LOCAL_ZONES
 from harness.catalogs.columns.sources import events_of
+from harness.catalogs.formats import unread
 from harness.catalogs.reading import Reading
 from harness.errors import InputError
 from harness.tables.fields import Fields
@@ -26,6 +27,8 @@ def parse(text: str, source: str, reading: Reading | None = None) -> Catalog:
     layout = find_table(text, reading.columns)
     if layout is None:
         raise InputError(f"{source}: the file is empty. A catalog needs at least its header.")
+    if layout.header.missing:
+        unread.refuse_text(text, source)
     notices = layout.header.check(f"{source}, line {layout.line}", reading)
     if layout.titles:
         notices.append(f"the header is on line {layout.line}, and what is above it was not read.")

@@ -1,0 +1,162 @@
+"""The ISC Bulletin, as IMS1.0 or ISF text and as the CSV of its catalog search.
+
+ObsPy's reader is not used: it cuts ids to eight digits, forgets an event's type if two agencies
+differ on it, and prefers no magnitude.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from harness.catalogs.catalog import Catalog, catalog_of
+from harness.catalogs.columns.sources import drop_unplaced, events_of
+from harness.catalogs.reading import Reading
+from harness.tables.fields import Fields
+from harness.tables.lines import written_lines
+
+_ROLES = ("id", "type", "time", "latitude", "longitude", "depth", "magnitude", "magnitude type")
+_LONGEST_PREAMBLE = 20_000  # the search page's HTML may stand around either
+_CSV_HEADER = re.compile(
+    r"^ *EVENTID *,(TYPE *,)?AUTHOR *,DATE *,TIME *,LAT *,LON *,DEPTH *,DEPFIX *,"
+    r"(DEPQUAL *,)?AUTHOR *,TYPE *,MAG\b.*",
+    re.MULTILINE,
+)
+_ORIGINS = re.compile(r"^ +Date +Time +Err +RMS +Latitude +Longitude", re.MULTILINE)
+_EVENT = re.compile(r"event +(\S+)", re.IGNORECASE)
+_OTHER_BLOCK = re.compile(r"Sta +(Dist|Net)|Year +Volume|Effects +Loctyp|Net +Chan")
+_END = re.compile(r"^STOP\s*$", re.MULTILINE)
+_PLACE = (slice(0, 22), slice(36, 44), slice(45, 54), slice(71, 76))
+# A number that has moved would lose a digit, so the columns beside each must be clear.
+_ORIGIN = re.compile(
+    r"\d{4}/\d\d/\d\d .{24} .{8} .{9}\D.{15}[ -].{5}\D.{34}"
+    r" *([a-z_] +){0,2}(?P<type>[a-z]{2}(?= ))? *(?P<author>\S+)"
+)
+_NAMED_SCALES = 6
+
+
+class _Size(NamedTuple):
+    author: str
+    scale: str
+    value: str
+
+
+def recognises(text: str) -> bool:
+    return any(mark.search(text, 0, _LONGEST_PREAMBLE) for mark in (_CSV_HEADER, _ORIGINS))
+
+
+def parse(text: str, source: str, reading: Reading) -> Catalog:
+    """Events at their prime origins, with a moment magnitude if any agency gives one."""
+    lines = list(written_lines(text))
+    records: Iterable[tuple[int, Any]]
+    row_of: Callable[[Any], Sequence[object]]
+    if header := _CSV_HEADER.search(text, 0, _LONGEST_PREAMBLE):
+        names = [name.strip() for name in header[0].split(",")]
+        records = _csv_lines(lines, text.count("\n", 0, header.start()) + 1)
+        row_of = partial(_csv_row, names=names[: names.index("DEPFIX") + 1 + bool(header[2])])
+    else:
+        records, row_of = _events(lines), _bulletin_row
+    fields = Fields.of_records(source, _ROLES, records, row_of)
+    if "DATA_TYPE" in text[:_LONGEST_PREAMBLE] and not _END.search(text):
+        fields.warn("it does not end in STOP, so it may be cut off.")
+    _warn_of_scales(fields)
+    return catalog_of(events_of(fields, reading.for_fixed_columns, drop_unplaced))
+
+
+def _warn_of_scales(fields: Fields) -> None:
+    scales = Counter(fields.columns["magnitude type"][fields.columns["magnitude"] != b""].tolist())
+    if len(scales) > 1:
+        commonest = scales.most_common(_NAMED_SCALES)
+        listed = ", ".join(f"{scale.decode()!r} ({count:,})" for scale, count in commonest)
+        fields.warn(f"magnitudes are on several scales, and were not converted: {listed}.")
+
+
+def _chosen(sizes: list[_Size], author: str) -> tuple[str, str]:
+    """Mw, which does not saturate, and Global CMT's first; else the origin's author's first."""
+
+    def rank(size: _Size) -> tuple[bool, bool, bool]:
+        is_mw = re.fullmatch("mw[wcbr]?", size.scale.lower()) is not None
+        return is_mw, is_mw and size.author in ("GCMT", "HRVD"), size.author == author
+
+    best = max((size for size in sizes if size.value), key=rank, default=_Size("", "", ""))
+    return best.value, best.scale
+
+
+def _csv_lines(lines: list[tuple[int, str]], header: int) -> Iterator[tuple[int, str]]:
+    """The rows of each reply, where several are joined in one file."""
+    inside = True
+    for number, line in lines:
+        if number <= header:
+            continue
+        if _CSV_HEADER.match(line) or _END.match(line):
+            inside = not _END.match(line)
+        elif (inside and not line.startswith("#")) or re.match(r" *\d+ *,", line):
+            yield number, line
+
+
+def _csv_row(line: str, names: list[str]) -> list[str]:
+    """`names` are those before the magnitudes, of which each has three fields."""
+    cells = [cell.strip() for cell in line.split(",")]
+    given, rest = dict(zip(names, cells, strict=False)), cells[len(names) :]
+    if len(cells) < len(names) or any(rest[len(rest) - len(rest) % 3 :]):
+        raise ValueError("not a whole row of the ISC's CSV. It is cut off, or has lost a comma.")
+    sizes = [_Size(*rest[at : at + 3]) for at in range(0, len(rest) - 2, 3)]
+    return [
+        given["EVENTID"],
+        given.get("TYPE", ""),
+        f"{given['DATE']} {given['TIME']}",
+        *(given[name] for name in ("LAT", "LON", "DEPTH")),
+        *_chosen(sizes, given["AUTHOR"]),
+    ]
+
+
+def _events(lines: list[tuple[int, str]]) -> Iterator[tuple[int, list[str]]]:
+    """The lines of each event. Origins under no title are one too, so that none is lost."""
+    first, event, inside, has_origins = 0, list[str](), False, False
+    for number, line in lines:
+        opens_origins = _ORIGINS.match(line) is not None
+        title = _EVENT.match(line)
+        if (title and title[1][-1].isdigit()) or (opens_origins and (has_origins or not inside)):
+            if event:
+                yield first, event
+            first, event, inside, has_origins = number, [], True, False
+        inside &= not _END.match(line)
+        has_origins |= opens_origins
+        if inside:
+            event.append(line)
+    if event:
+        yield first, event
+
+
+def _bulletin_row(lines: list[str]) -> list[str]:
+    origins, sizes, prime, block = list[re.Match[str]](), list[_Size](), None, ""
+    for line in lines:
+        if line.lstrip().startswith("("):
+            if "#PRIME" in line and block == "origins" and origins:
+                prime = origins[-1]
+        elif _ORIGINS.match(line):
+            block = "origins"
+        elif line.startswith("Magnitude "):
+            block = "magnitudes"
+        elif _OTHER_BLOCK.match(line):
+            block = ""
+        elif block == "magnitudes":
+            if not re.fullmatch(r"[ <>][ -]?[ \d]?\d\.\d ?", line[5:11]):
+                raise ValueError(f"the event's magnitude {line[:11]!r} has left its columns.")
+            sizes.append(_Size(line[20:29].strip(), line[:5].strip(), line[6:10].strip()))
+        elif block == "origins":
+            if not (origin := _ORIGIN.match(line)):
+                raise ValueError(f"the event's origin {line[:22]!r} is cut off or out of line.")
+            origins.append(origin)
+    if not origins:
+        raise ValueError("the event has no origin. A line is missing, or the file is cut off.")
+    prime = prime or origins[-1]  # where the ISC lists it
+    kinds = [origin["type"] for origin in (prime, *reversed(origins))]
+    title = _EVENT.match(lines[0])
+    return [
+        title[1] if title else "",
+        next((kind for kind in kinds if kind not in (None, "uk")), ""),
+        *(prime.string[columns] for columns in _PLACE),
+        *_chosen(sizes, prime["author"]),
+    ]
