@@ -32,6 +32,7 @@ class Provenance(TypedDict):
     as_of: NotRequired[str]
     # Of an experiment
     definition: NotRequired[str]
+    settings_from_catalog: NotRequired[list[str]]
     models: NotRequired[dict[str, Values]]
     model_files: NotRequired[dict[str, str]]
     newer_inputs: NotRequired[list[NewerInput]]

@@ -72,8 +72,12 @@ def _warnings(plan: Plan, models: Sequence[str], baseline: str) -> list[str]:
 
 def _provenance(plan: Plan) -> Provenance:
     settings = plan.experiment.model_dump(mode="json", exclude_none=True)
+    from_catalog = []
     if plan.history_start is not None:
         settings["history_start"] = format_time(plan.history_start)
+    elif len(in_range := plan.catalog.select(depth_km=plan.domain.depth_km)):
+        settings["history_start"] = format_time(in_range.extent.start)
+        from_catalog.append("history_start")
     newer: list[NewerInput] = [
         {"model": model.name, "inputs_date": format_time(date), **period_of(window)}
         for model in plan.models
@@ -86,6 +90,7 @@ def _provenance(plan: Plan) -> Provenance:
     return {
         **provenance(settings, plan.inputs, plan.experiment.seed, plan.today),
         "definition": plan.workspace.portable(plan.definition_file),
+        "settings_from_catalog": from_catalog,
         "models": models,
         "model_files": {
             plan.workspace.portable(file): sha256_of(file)

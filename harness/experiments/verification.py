@@ -111,6 +111,8 @@ def _recorded(saved: Document, workspace: Workspace) -> Definition:
     """The experiment as it was run, with every model written out, whatever its files say now."""
     provenance = saved["provenance"]
     tables = {**provenance["settings"], "model": provenance["models"], "write": False}
+    for key in provenance.get("settings_from_catalog", []):
+        tables.pop(key, None)
     return Definition(workspace.resolve(provenance["definition"]), "", tables)
 
 

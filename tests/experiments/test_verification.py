@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import harness
+from harness.models.activity import ActivityRule
 from tests.reference import write_lines
 from tests.synthetic import clustered_catalog, write_experiment
 
@@ -38,6 +39,18 @@ def test_an_untouched_run_is_reproduced_and_nothing_is_written(differences, cli)
     found = cli("verify", "reports/trial", "--json").json
     assert (found["reproduced"], found["scores_compared"], found["software"]) == (True, 10, [])
     assert before == {path: path.stat().st_mtime_ns for path in Path().rglob("*")}
+
+
+def test_a_history_start_that_was_not_set_is_recorded_but_not_imposed(differences, monkeypatch):
+    provenance = json.loads(Path("reports/trial/results.json").read_text())["provenance"]
+    first = harness.read_catalog("catalogs/events.csv").summary()["start"]
+    assert provenance["settings"]["history_start"] == first
+    starts, learn = [], ActivityRule.learn
+    monkeypatch.setattr(
+        ActivityRule, "learn", lambda *args: starts.append(args[1].history_start) or learn(*args)
+    )
+    assert differences() == []
+    assert set(starts) == {None}
 
 
 def test_a_changed_catalog_shows_as_an_input_and_in_the_scores_that_it_moves(differences, cli):
