@@ -19,10 +19,11 @@ def download(
     max_depth_km: float | None = None,
     service: str | None = None,
 ) -> Result:
-    """Save events from ComCat, or from the FDSN event service at the address `service`, as CSV.
+    """Save events from ComCat, or from another FDSN event service, as CSV.
 
-    `end` is by default the present; `box` is west, east, south, north. Returns the record of the
-    download, which is also saved as FILE.download.json.
+    `service` is an address, or a name such as "ingv", "geonet", "isc", "emsc" or "scedc". `end` is
+    by default the present; `box` is west, east, south, north. Returns the record of the download,
+    which is also saved as FILE.download.json.
 
     >>> import harness
     >>> record = harness.download("events.csv", start="2019", end="2020", min_magnitude=5)

@@ -30,7 +30,7 @@ def download_events(
     max_depth_km: float | None = None,
     service: str | None = None,
 ) -> dict[str, Any]:
-    """Save events from ComCat, or the FDSN event service at the address `service`, as CSV.
+    """Save events from ComCat, or the FDSN event service of that name or address, as CSV.
 
     The period leaves out its end, by default the present. `box` is west, east, south, north.
     Returns the record of the download, which is also saved as FILE.download.json.

@@ -1,32 +1,27 @@
 """Every event of a query to ComCat or another FDSN event service."""
 
 import math
-import re
-from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from harness.datasets.fdsn_replies import Row, csv_lines, csv_rows, is_comcat_csv, text_rows
+from harness.datasets.fdsn_paging import Pages, check_size
+from harness.datasets.fdsn_replies import Row, csv_lines
+from harness.datasets.fdsn_service import SECOND, Event, Filters, Service, period
 from harness.datasets.registry import COMCAT_ADDRESS
-from harness.datasets.transfer import Client, DownloadError, RefusalError, without_password
+from harness.datasets.transfer import Client, DownloadError
 from harness.errors import InputError
-from harness.files import read_text, write_chunks
+from harness.files import write_chunks
 from harness.geometry.region import Region
 from harness.progress import announce
-from harness.times import Window, format_time, parse_time
+from harness.times import Window
 
-MAX_EVENTS = 2_000_000
-_PAGE, _SMALLEST_PAGE = 20_000, 10
 _PASSES = 3
 _CACHED_S = 61  # ComCat repeats a reply for a minute
-_SECOND = np.timedelta64(1, "s")
-
-_Filters = dict[str, Any]
-_Event = tuple[np.datetime64, Row]
+# Some services, as GeoNet, leave out an event that is at a limit. So they are asked for a margin.
+_MARGINS = {"minmagnitude": ("mag", -0.001), "maxdepth": ("depth", 0.001)}
 
 
 @dataclass(frozen=True)
@@ -44,12 +39,11 @@ class EventQuery:
             if limit is not None and not math.isfinite(limit):
                 raise InputError(f"a limit of magnitude or depth must be a number, not {limit}.")
 
-    def parts(self) -> list[_Filters]:
+    def parts(self) -> list[Filters]:
         """The service's filters: two sets across the dateline, which few services can span."""
         limits = {"minmagnitude": self.min_magnitude, "maxdepth": self.max_depth_km}
         shared = {
-            "starttime": _stamp(self.window.start),
-            "endtime": _stamp(self.window.end),
+            **period(self.window.start, self.window.end),
             **{name: limit for name, limit in limits.items() if limit is not None},
         }
         if self.box is None:
@@ -70,14 +64,21 @@ def save_events(
     client: Client, query: EventQuery, path: Path, service: str = COMCAT_ADDRESS
 ) -> dict[str, Any]:
     """Write the events as ComCat CSV, oldest first, and return the facts for the record."""
-    parts = query.parts()
-    server = _Service(client, service, parts[0])
-    found: dict[str, _Event] = {}
+    parts, window = query.parts(), query.window
+    start, end = (time.astype("datetime64[s]") for time in (window.start, window.end))
+    seconds = period(start, end if end == window.end else end + SECOND)
+    server = Service(client, service, parts[0] | seconds)
+    found: dict[str, Event] = {}
+    doubts = []
     for filters in parts:
-        found |= server.events(filters)
+        margins = {} if server.address == COMCAT_ADDRESS else _widened(filters)
+        pages = _read_whole(server, filters | seconds | margins)
+        found |= pages.found
+        doubts += [] if server.counts else pages.warnings
     # A service includes the end of the period, and our windows do not.
-    kept = [event for event in found.values() if event[0] < query.window.end]
-    rows = [row for _, row in sorted(kept, key=lambda event: event[0])]
+    kept = [event for event in found.values() if window.start <= event[0] < window.end]
+    in_order = np.argsort([time for time, _ in kept], kind="stable")
+    rows = [kept[at][1] for at in in_order if not _in_a_margin(kept[at][1], parts[0])]
     write_chunks(path, csv_lines(rows))
     cautions = {
         "no event matches the query.": not rows,
@@ -87,152 +88,43 @@ def save_events(
         ),
     }
     return {
-        "service": without_password(server.address),
+        "service": server.shown,
         "query": parts,
         "events": len(rows),
         "count_checked": server.counts,
-        "warnings": [caution for caution, applies in cautions.items() if applies],
+        "warnings": [caution for caution, applies in cautions.items() if applies] + doubts,
     }
 
 
-class _Service:
-    """One service, and what it turns out to offer. `count` and CSV are ComCat's additions."""
+def _widened(filters: Filters) -> Filters:
+    given = {name: margin for name, (_, margin) in _MARGINS.items() if name in filters}
+    return {name: round(filters[name] + margin, 9) for name, margin in given.items()}
 
-    def __init__(self, client: Client, address: str, filters: _Filters) -> None:
-        self.client = client
-        self.address = _base_address(address)
-        self.shown = without_password(self.address)
-        self.page_size = _PAGE
-        announce(f"Asking {self.shown}")
-        # One instant is enough to learn what is offered, and costs the service nothing.
-        probe = {**filters, "endtime": _stamp(parse_time(filters["starttime"]) + _SECOND)}
-        is_comcat = self.address == COMCAT_ADDRESS
-        self.counts = is_comcat or self._offers("count", _is_count, probe)
-        self.csv = is_comcat or (
-            self.counts and self._offers("query", is_comcat_csv, {**probe, "format": "csv"})
-        )
 
-    def events(self, filters: _Filters) -> dict[str, _Event]:
-        """The events by id. A catalog that changed under the pages is read again."""
-        if not self.counts:
-            return self._all_pages(filters, None)
-        expected = self._count(filters)
-        for done in range(_PASSES):
-            if done:
-                announce("The catalog changed meanwhile: reading it again in a minute")
-                self.client.wait(_CACHED_S)
-            found = self._all_pages(filters, expected)
-            expected = self._count(filters)
-            if len(found) == expected:
-                return found
-        raise DownloadError(
-            f"{self.shown} counts {expected:,} events but sent {len(found):,}, on the last of "
-            f"{_PASSES} tries. Try later, or end the period before the events under revision."
-        )
-
-    def _all_pages(self, filters: _Filters, expected: int | None) -> dict[str, _Event]:
-        """Each page starts where the last ended in time, until nothing is left.
-
-        With offsets alone, an event deleted from one page would hide another on the next. A
-        short page proves nothing either: a service may cut it at a cap of its own.
-        """
-        found: dict[str, _Event] = {}
-        previous: list[_Event] = []
-        start, offset, longest = parse_time(filters["starttime"]), 1, 0
-        while True:
-            have = len(found)
-            announce(f"Downloading events: {have:,} so far", have, max(expected or 0, have + 1))
-            page = self._page({**filters, "starttime": _stamp(start), "offset": offset})
-            found |= {row["id"] or str(row): (time, row) for time, row in page}
-            self._check_size(len(found))
-            if not page:
-                return found
-            if offset > 1 and page == previous:
-                # It ignores offsets. That is harmless if the page is just the last few events.
-                if len(page) >= max(longest, _SMALLEST_PAGE):
-                    raise DownloadError(f"{self.shown} repeats a page, so it cannot be read whole.")
-                return found
-            previous, longest = page, max(longest, len(page))
-            # The overlap allows for times that the service rounds.
-            resume = page[-1][0].astype("datetime64[s]") - _SECOND
-            start, offset = (resume, 1) if resume > start else (start, offset + len(page))
-
-    def _page(self, filters: _Filters) -> list[_Event]:
-        asked = {**filters, "format": "csv" if self.csv else "text", "orderby": "time-asc"}
-        while True:
-            try:
-                query = {**asked, "limit": self.page_size}
-                page = self.client.get(f"{self.address}query", self._read_page, query)
-            except RefusalError as refusal:
-                if refusal.status == 404 and self._exists():
-                    return []
-                if refusal.status not in (400, 413) or self.page_size // 4 < _SMALLEST_PAGE:
-                    raise
-                self.page_size //= 4  # its cap may be lower than ComCat's
-                continue
-            if any(later[0] < earlier[0] - _SECOND for earlier, later in pairwise(page)):
-                raise DownloadError(
-                    f"{self.shown} does not send the oldest event first, so its pages cannot be "
-                    "joined without a risk of gaps."
-                )
-            return page
-
-    def _read_page(self, path: Path) -> list[_Event]:
-        return [
-            (parse_time(row["time"]), row) for row in (csv_rows if self.csv else text_rows)(path)
-        ]
-
-    def _exists(self) -> bool:
-        """Tells 404 for "no events" from 404 for a wrong address."""
-        return self.counts or self._offers("version", _is_version, {})
-
-    def _offers(self, method: str, test: Callable[[Path], bool], query: _Filters) -> bool:
+def _in_a_margin(row: Row, filters: Filters) -> bool:
+    """A value further out stays: the service judged another magnitude, or one not yet rounded."""
+    for name, (column, margin) in _MARGINS.items():
         try:
-            return self.client.get(self.address + method, test, query)
-        except RefusalError:
-            return False
-
-    def _count(self, filters: _Filters) -> int:
-        count = self.client.get(f"{self.address}count", _read_count, filters)
-        self._check_size(count)
-        return count
-
-    def _check_size(self, events: int) -> None:
-        if events > MAX_EVENTS:
-            raise DownloadError(
-                f"the query matches {events:,} events or more, and the limit is {MAX_EVENTS:,}. "
-                "Raise the magnitude, or split the period over several files."
-            )
+            if name in filters and 0 < round((float(row[column]) - filters[name]) / margin, 3) <= 1:
+                return True
+        except ValueError:
+            continue
+    return False
 
 
-def _base_address(address: str) -> str:
-    """The folder of a service's methods, from its host, that folder or its `query`.
-
-    >>> _base_address("https://example.org"), _base_address("https://example.org/ws/1/query?")
-    ('https://example.org/fdsnws/event/1/', 'https://example.org/ws/1/')
-    """
-    match = re.fullmatch(r"(https?://[^/?#\s]+)(/[^?#\s]*?)??(?:/query)?/?\??", address.strip())
-    if match is None:
-        raise InputError(
-            f"the service {without_password(address)!r} is not an address like "
-            "https://HOST/fdsnws/event/1/, with no filters after it."
-        )
-    return f"{match[1]}{match[2] or '/fdsnws/event/1'}/"
-
-
-def _stamp(time: np.datetime64) -> str:
-    return format_time(time).removesuffix("Z")
-
-
-def _is_count(path: Path) -> bool:
-    return read_text(path).strip().isdecimal()
-
-
-def _read_count(path: Path) -> int:
-    if not _is_count(path):
-        raise InputError(f"{path} is not a count")
-    return int(read_text(path))
-
-
-def _is_version(path: Path) -> bool:
-    return re.match(r"\s*\d+\.\d+", read_text(path)) is not None
+def _read_whole(service: Service, filters: Filters) -> Pages:
+    """A catalog that changed under the pages is read again, if a count shows it."""
+    expected = service.count(filters) if service.counts else 0
+    for done in range(_PASSES):
+        check_size(expected)
+        if done:
+            announce("The catalog changed meanwhile: reading it again in a minute")
+            service.client.wait(_CACHED_S)
+        pages = Pages(service, filters, expected)
+        sent = len(pages.read())
+        if not service.counts or sent == (expected := service.count(filters)):
+            return pages
+    raise DownloadError(
+        f"{service.shown} counts {expected:,} events but sent {sent:,}, on the last of "
+        f"{_PASSES} tries. Try later, or end the period before the events under revision."
+    )

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -15,6 +16,8 @@ _FROM_TEXT = {
     "time": "time",
     "latitude": "latitude",
     "longitude": "longitude",
+    "longtitude": "longitude",  # SCEDC's spelling
+    "et": "type",
     "depth/km": "depth",
     "magnitude": "mag",
     "magtype": "magType",
@@ -40,18 +43,26 @@ def csv_rows(path: Path) -> list[Row]:
 
 
 def text_rows(path: Path) -> list[Row]:
-    """The events of a reply in FDSN text."""
-    lines = [line.split("|") for line in read_text(path).split("\n") if line.strip()]
-    if not lines:
+    """The events of a reply in FDSN text. ISC ends it with remarks, and SCEDC with a count."""
+    text = read_text(path)
+    filled = [line.strip() for line in text.split("\n") if line.strip()]
+    table = [line for line in filled if "|" in line or line[0] != "#"]
+    lines = [line.split("|") for line in table[1:] if line[0] != "#"]
+    stated = re.search(r"^# *of events *: *(\d{1,9})", text, re.MULTILINE)
+    if stated and int(stated[1]) != len(lines):
+        raise InputError(f"{path} counts {stated[1]} events but has {len(lines)}")
+    if not table:
+        if filled and "#eventid".startswith(filled[0].lower()):
+            raise InputError(f"{path} is cut off")
         return []
-    names = [name.strip("# ").lower() for name in lines.pop(0)]
-    header = [_FROM_TEXT.get(name, "") for name in names]
+    header = [_FROM_TEXT.get(name.strip("# ").lower(), "") for name in table[0].split("|")]
     if "place" in header:  # the format has no quotes, so a bar in a place's name splits it
         at = header.index("place")
         for fields in lines:
             if (extra := len(fields) - len(header)) > 0:
                 fields[at : at + extra + 1] = ["|".join(fields[at : at + extra + 1])]
-    return _rows(header, lines, path)
+    rows = _rows(header, lines, path)
+    return [row | {"time": row["time"].replace("/", "-").replace(" ", "T", 1)} for row in rows]
 
 
 def _rows(header: list[str], lines: list[list[str]], path: Path) -> list[Row]:

@@ -40,39 +40,77 @@ class Reply:
     """Send half: "declared" promises the whole length, and "silent" promises none."""
 
 
+@dataclass(frozen=True)
+class Habits:
+    first_offset: int | None = 1
+    """None refuses `offset` and `limit`."""
+    too_many: int | None = None
+    """The status of a query over the cap. None cuts the reply with no sign."""
+    strict: bool = False
+    """Whether an event at `minmagnitude` or `maxdepth` is left out."""
+    empty_status: int = 204
+    layout: str = "plain"
+
+
+HABITS = {
+    "webservices.ingv.it": Habits(first_offset=0, layout="typed"),
+    "service.geonet.org.nz": Habits(first_offset=None, too_many=413, strict=True, layout="typed"),
+    "www.isc.ac.uk": Habits(layout="isc"),
+    "www.seismicportal.eu": Habits(too_many=413),
+    "service.scedc.caltech.edu": Habits(empty_status=404, layout="scedc"),
+}
+
+
 class EventService:
-    """ComCat as its source describes it, or with `comcat` off, the bare FDSN standard."""
+    """ComCat as its source describes it, or with `comcat` off, the bare FDSN standard.
+
+    Under the host of a service in `HABITS`, it behaves as that one does.
+    """
 
     def __init__(self):
         self.events, self.cap, self.comcat = [], 50, True
         self.empty_status = 200
-        self.refuses_large_limits = False
         self.ignored = set()
         self.miscount = 0
+        self.order = None
+        """A key by which events are cut and sent, whatever is asked."""
+        self.queries = []
 
-    def answer(self, method, query):
+    def answer(self, method, query, host=""):
+        self.queries.append(query)
         query = {key: value for key, value in query.items() if key not in self.ignored}
+        comcat = self.comcat and host not in HABITS
+        usual = Habits(too_many=400 if comcat else None, empty_status=self.empty_status)
+        habits = HABITS.get(host, usual)
         if method == "version":
             return Reply(body=b"1.2.0")
-        if method == "count" and self.comcat:
+        if method == "count" and comcat:
             return Reply(body=str(len(self._matches(query)) + self.miscount).encode())
         if method != "query":
             return Reply(404)
-        if query["format"] not in (("csv", "text") if self.comcat else ("text",)):
+        if query["format"] not in (("csv", "text") if comcat else ("text",)):
             return Reply(400, b"Error 400: unknown format")
-        if not self.comcat and any(abs(float(query[k])) > 180 for k in query if "longitude" in k):
+        if not comcat and any(abs(float(query[k])) > 180 for k in query if "longitude" in k):
             return Reply(400, b"Error 400: bad longitude")
+        if habits.first_offset is None and {"limit", "offset"} & set(query):
+            return Reply(400, b'"limit" is not supported')
         found = self._matches(query)
+        if habits.strict:
+            limits = float(query.get("minmagnitude", "nan")), float(query.get("maxdepth", "nan"))
+            found = [e for e in found if e.mag != limits[0] and e.depth != limits[1]]
         if "limit" in query:
-            first, limit = int(query.get("offset", 1)) - 1, int(query["limit"])
-            if first < 0 or (limit > self.cap and self.refuses_large_limits):
+            first = int(query.get("offset", habits.first_offset)) - habits.first_offset
+            limit = int(query["limit"])
+            if first < 0:
                 return Reply(400, b"Error 400: bad limit or offset")
-            found = found[first : first + min(limit, self.cap)]
-        elif len(found) > self.cap:
-            return Reply(400, f"{len(found)} matching events exceeds search limit".encode())
-        if not found and self.empty_status != 200:
-            return Reply(self.empty_status)
-        return Reply(body=(_csv if query["format"] == "csv" else _text)(found).encode())
+            found = found[first : first + limit]
+        elif len(found) > self.cap and habits.too_many:
+            return Reply(habits.too_many, f"{len(found)} events exceed the limit".encode())
+        if not found and habits.empty_status != 200:
+            return Reply(habits.empty_status)
+        found = found[: self.cap]
+        text = _csv(found) if query["format"] == "csv" else _LAYOUTS[habits.layout](found)
+        return Reply(body=text.encode())
 
     def _matches(self, query):
         start = datetime.fromisoformat(query.get("starttime", "1900-01-01"))
@@ -94,6 +132,8 @@ class EventService:
             and within("magnitude", event.mag)
             and within("depth", event.depth)
         ]
+        if self.order:
+            return sorted(found, key=self.order)
         return sorted(found, key=lambda e: e.time, reverse=query.get("orderby") != "time-asc")
 
 
@@ -125,6 +165,32 @@ def _text(events):
         for e in events
     ]
     return "\n".join([TEXT_HEADER, *rows, ""])
+
+
+def _typed(events):
+    types = ["EventType", *(event.type for event in events)]
+    return "".join(f"{a}|{b}\n" for a, b in zip(_text(events).splitlines(), types, strict=True))
+
+
+def _isc(events):
+    return _typed(events) + "\n# Agencies whose data are in this reply:\n#\n# AAA | An agency\n"
+
+
+def _scedc(events):
+    header = (
+        "#EventID  | Time | Latitude | Longtitude | Depth/km | Author | Catalog | ET | GT | "
+        "MagType | Magnitude | MagAuthor | EventLocationName"
+    )
+    rows = [
+        f"{e.id} | {e.time:%Y/%m/%d %H:%M:%S}.{e.time.microsecond // 100:04} | {e.lat} | {e.lon} | "
+        f"{e.depth} | CI | SCEDC | {'eq' if e.type == 'earthquake' else 'qb'} | l |  l  | {e.mag} "
+        f"| CI |   {e.place}"
+        for e in events
+    ]
+    return "\n".join([header, *rows, "", f"# of events : {len(events)}"])
+
+
+_LAYOUTS = {"plain": _text, "typed": _typed, "isc": _isc, "scedc": _scedc}
 
 
 class MockServer(ThreadingHTTPServer):
@@ -163,7 +229,7 @@ class MockServer(ThreadingHTTPServer):
         path, query = urlsplit(target).path[1:], dict(parse_qsl(urlsplit(target).query))
         self.asked.append(path)
         if "fdsnws/event/1/" in path:
-            reply = self.service.answer(path.rpartition("/")[2], query)
+            reply = self.service.answer(path.rpartition("/")[2], query, path.partition("/")[0])
         else:
             reply = Reply(body=self.files[path]) if path in self.files else Reply(404)
         return self.tamper(path, reply)

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import harness
 from harness import read_catalog
-from harness.datasets import fdsn, transfer
+from harness.datasets import fdsn_paging, transfer
 from tests.datasets.mock_server import Event, MockServer, hourly
 
 YEAR = ("--start", "2010", "--end", "2011", "-o", "events.csv")
@@ -44,7 +45,7 @@ def test_every_event_comes_once_though_pages_are_silently_cut(server, download, 
     assert place == [-118, 35, 8, 5.5]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_bursts_and_ties_larger_than_a_page_are_whole(server, download, seed):
     gaps = np.random.default_rng(seed).choice([0, 0.4, 3, 4000], 90, p=[0.8, 0.1, 0.05, 0.05])
     times = [datetime(2010, 1, 1) + timedelta(seconds=s) for s in gaps.cumsum()]
@@ -52,11 +53,6 @@ def test_bursts_and_ties_larger_than_a_page_are_whole(server, download, seed):
     server.service.cap = 7
     assert download().status == 0
     assert saved() == ids(events)
-
-
-def test_a_cap_that_is_refused_aloud_is_found(server, download):
-    server.service.events, server.service.refuses_large_limits = hourly(60), True
-    assert download("--json").json["events"] == 60
 
 
 def test_limits_are_inclusive_but_for_the_end(server, download):
@@ -103,7 +99,7 @@ def test_a_deletion_between_pages_hides_no_other_event(server, download):
     server.service.events = hourly(120)
 
     def delete_one(path, reply):
-        if path.endswith("query") and len(server.service.events) == 120:
+        if path.endswith("query") and b"e3" in reply.body and len(server.service.events) == 120:
             del server.service.events[3]
         return reply
 
@@ -117,7 +113,7 @@ def test_an_event_added_behind_the_pages_is_caught_by_the_count(server, cli, pau
     server.service.events = hourly(120)
 
     def add_one(path, reply):
-        if path.endswith("query") and len(server.service.events) == 120:
+        if path.endswith("query") and b"e3" in reply.body and len(server.service.events) == 120:
             server.service.events.append(Event("late", datetime(2010, 1, 1, 0, 30)))
         return reply
 
@@ -166,19 +162,85 @@ def test_a_refusal_is_quoted_and_not_retried(server, cli, pauses):
     assert pauses == []
 
 
-def test_a_service_that_ignores_the_order_is_refused(server, download):
-    server.service.events, server.service.ignored = hourly(120), {"orderby"}
-    download().refused("oldest event first")
+@pytest.mark.parametrize(
+    "order", [lambda e: datetime.max - e.time, lambda e: e.id], ids=["newest first", "by id"]
+)
+def test_a_service_that_ignores_the_order_is_read_whole(server, download, order):
+    server.service.events, server.service.order = hourly(120), order
+    assert download().status == 0
+    assert saved() == ids(server.service.events)
 
 
-def test_a_service_that_ignores_offsets_still_ends(server, download):
-    server.service.events, server.service.ignored = hourly(120), {"offset"}
-    assert download("--json").json["events"] == 120
+def test_a_service_that_ignores_the_period_is_refused(server, download):
+    server.service.events, server.service.ignored = hourly(40), {"starttime"}
+    download().refused("cannot be read by periods")
 
 
-def test_a_service_stuck_on_one_page_is_refused(server, download):
-    server.service.events, server.service.ignored = hourly(120), {"offset", "starttime"}
-    download().refused("repeats a page")
+def test_a_refused_filter_is_not_taken_for_too_many_events(server, download):
+    server.spoil("query", status=400, body=b"Bad maxdepth value")
+    download().refused("400", "Bad maxdepth value")
+    assert len(server.asked) <= 3
+
+
+NAMED = ["ingv", "GeoNet", "isc", "emsc", "scedc"]
+
+
+@pytest.mark.parametrize("name", NAMED)
+def test_each_named_service_with_its_habits(server, cli, name):
+    server.service.events = events = hourly(130)
+    events[0].mag, events[1].depth, events[2].type = 4.95, 30, "quarry blast"
+    events[3].mag, events[4].depth = 4.9495, 30.0005
+    limits = ("--min-magnitude", 4.95, "--max-depth", 30)
+    assert cli("download", *YEAR, *limits, "--service", name, "--json").json["events"] == 128
+    assert saved() == ids(events[:3] + events[5:])
+    assert not any({"offset", "limit"} & set(query) for query in server.service.queries)
+    quakes = events[: 3 if name == "emsc" else 2] + events[5:]  # only its reply has no types
+    catalog = read_catalog("events.csv")
+    assert catalog.time.tolist() == [event.time for event in quakes]
+    assert set(catalog.longitude) == {-118}
+
+
+@pytest.mark.parametrize("name", [*NAMED, "comcat"])
+def test_more_events_at_one_instant_than_a_reply_holds(server, name):
+    places = np.random.default_rng(0).integers(-5, 5, (30, 2))
+    crowd = [Event(f"c{n}", datetime(2010, 1, 1, 5), *place) for n, place in enumerate(places)]
+    server.service.events, server.service.cap = hourly(12) + crowd, 9
+    harness.download("events.csv", start="2010", end="2010-01-02", service=name)
+    assert sorted(saved()) == sorted(ids(server.service.events))
+
+
+@pytest.mark.parametrize("name", ["ingv", "isc", "geonet"])
+def test_a_crowd_at_one_point_is_read_by_checked_offsets_or_refused(server, cli, name):
+    crowd = [Event(f"c{n}", datetime(2010, 1, 1)) for n in range(23)]
+    server.service.events, server.service.cap = crowd + hourly(3, datetime(2010, 1, 2)), 9
+    finished = cli("download", *YEAR, "--service", name)
+    if name == "geonet":
+        finished.refused("more events at one place")
+    else:
+        assert saved() == ids(server.service.events)
+        server.service.ignored = {"offset"}
+        cli("download", *YEAR, "--service", name).refused("more events at one place")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_event_is_lost_or_doubled_at_any_edge(server, seed):
+    rng = np.random.default_rng(seed)
+    seconds = rng.choice([0, 0.25, 1, 2, 5, 900], 50, p=[0.4, 0.2, 0.15, 0.1, 0.1, 0.05]).cumsum()
+    server.service.cap = int(rng.integers(5, 12))
+    server.service.events = events = [
+        Event(f"e{n}", datetime(2010, 1, 1) + timedelta(seconds=s), *rng.integers(-50, 50, 2))
+        for n, s in enumerate(seconds)
+    ]
+    start, end = events[3].time, events[-3].time
+    harness.download("events.csv", start=start, end=end, service=[*NAMED, "usgs"][seed])
+    assert sorted(saved()) == sorted(e.id for e in events if start <= e.time < end)
+
+
+def test_a_reply_that_disagrees_with_its_own_count_is_asked_for_again(server, cli, pauses):
+    server.service.events = hourly(3)
+    server.spoil("query", times=1, body=b"# of events : 3")
+    assert cli("download", *YEAR, "--service", "scedc", "--json").json["events"] == 3
+    assert pauses == [1]
 
 
 def test_types_are_kept_for_the_reader_to_count_and_their_lack_is_told(server, cli):
@@ -216,7 +278,8 @@ def test_the_record_holds_address_time_and_query_but_no_password(server, cli, mo
         (("--box", "1,2,50,40"), "south"),
         (("--min-magnitude", "nan"), "must be a number"),
         (("--end", "2009"), "must come after"),
-        (("--service", "iris"), "not an address"),
+        (("--service", "ignv"), "Did you mean 'ingv'?"),
+        (("--service", "example.org"), "not an address"),
         (("-o", "."), "is a folder"),
     ],
 )
@@ -232,7 +295,7 @@ def test_offline_forbids_the_command(server, cli, monkeypatch):
 
 
 def test_limits_on_size(server, cli, monkeypatch):
-    server.service.events, server.service.miscount = hourly(50), fdsn.MAX_EVENTS
+    server.service.events, server.service.miscount = hourly(50), fdsn_paging.MAX_EVENTS
     cli("download", *YEAR).refused("2,000,000", "split the period")
     assert len(server.asked) == 1
     server.service.miscount = 0

@@ -18,7 +18,12 @@ def download(
     min_magnitude: options.MinMagnitude = None,
     max_depth: options.MaxDepth = None,
     service: Annotated[
-        str | None, Option(metavar="URL", help="An FDSN event service. [default: ComCat]")
+        str | None,
+        Option(
+            metavar="NAME|URL",
+            help="An FDSN event service: ingv, geonet, isc, emsc, scedc, another name, or an "
+            "address. [default: comcat]",
+        ),
     ] = None,
     json: options.Json = False,
 ) -> None:
