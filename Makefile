@@ -3,14 +3,19 @@ BIN := .venv/bin
 PIP_INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --editable
 RUNNABLE := .venv/.runnable
 INSTALLED := .venv/.installed
+LOWEST := .venv/lowest
 
-.PHONY: run test lint benchmark install
+.PHONY: run test test-lowest lint benchmark install
 
 run: $(RUNNABLE)
 	$(BIN)/harness run california
 
 test: $(INSTALLED)
 	$(BIN)/pytest -q -n 2
+
+# The tests with every direct dependency at its lower bound. Some alone: TESTS=tests/scoring
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/pytest -q $(or $(TESTS),-n 2)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -34,6 +39,13 @@ $(RUNNABLE): pyproject.toml | $(BIN)/pip
 $(INSTALLED): pyproject.toml | $(BIN)/pip
 	$(PIP_INSTALL) '.[dev]'
 	touch $(RUNNABLE) $@
+
+$(LOWEST)/.installed: pyproject.toml tests/lowest_versions.py
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python tests/lowest_versions.py > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --prefer-binary --no-compile \
+	--requirement $(LOWEST)/pins.txt --editable . hypothesis pytest pytest-xdist
+	touch $@
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

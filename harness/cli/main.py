@@ -11,6 +11,7 @@ import typer
 from typer.core import TyperGroup
 
 from harness.cli import commands, output
+from harness.cli.narrow_encodings import spell_what_cannot_be_encoded
 from harness.errors import InputError, RunError
 from harness.version import __version__
 
@@ -89,6 +90,7 @@ def _options(
 def main(arguments: list[str] | None = None) -> None:
     # Our matrices are thin: BLAS threads cost more to start than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    spell_what_cannot_be_encoded()
     try:
         with output.showing_remarks():
             app(arguments, prog_name="harness")

@@ -37,13 +37,14 @@ def _bar() -> Iterator[None]:
     from rich import progress
     from rich.console import Console
 
+    console = Console(stderr=True)
     columns = (
-        progress.SpinnerColumn(),
+        progress.SpinnerColumn("line" if console.options.ascii_only else "dots"),
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.TimeElapsedColumn(),
     )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    with progress.Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("Starting", total=None)
 
         def update(activity: str, done: int, total: int) -> None:

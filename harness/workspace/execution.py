@@ -1,10 +1,12 @@
 """Where tasks run: in this process, on local workers, or on a Dask cluster."""
 
+import math
 import multiprocessing
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -16,6 +18,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 MAX_WORKERS = 256
+_LARGEST_POOL = 61  # Windows refuses a larger one, so more workers form several
 _CONNECT_SECONDS, _FIRST_WORKER_SECONDS = 10, 60
 _installed: dict[str, Callable[[Any], Any]] = {}
 
@@ -56,16 +59,25 @@ def _on_workers(
 ) -> Iterator[Result]:
     # Not forked: this process may have threads, and a progress bar.
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(workers, context, initializer=_install, initargs=(function,))
+    count = math.ceil(workers / _LARGEST_POOL)
+    sizes = [len(range(first, workers, count)) for first in range(count)]
+    pools = [ProcessPoolExecutor(size, context, _install, (function,)) for size in sizes]
+    futures = deque[Future[Result]]()
     try:
-        yield from pool.map(_call_installed, items)
+        for number, item in enumerate(items):
+            futures.append(pools[number % workers % count].submit(_call_installed, item))
+        while futures:
+            yield futures.popleft().result()
     except BrokenProcessPool:
         raise RunError(
             "a worker died, perhaps for lack of memory. Finished tasks are kept: run again, with "
             "fewer workers."
         ) from None
     finally:
-        pool.shutdown(cancel_futures=True)
+        for future in futures:
+            future.cancel()
+        for pool in pools:
+            pool.shutdown(cancel_futures=True)
 
 
 def _install(function: Callable[[Any], Any]) -> None:
