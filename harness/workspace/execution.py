@@ -3,12 +3,16 @@
 import math
 import multiprocessing
 import os
+import pickle
+import shutil
+import tempfile
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 from harness.errors import InputError, RunError
@@ -57,12 +61,22 @@ class Executor:
 def _on_workers(
     function: Callable[[Item], Result], items: list[Item], workers: int
 ) -> Iterator[Result]:
+    # The function goes by file. Sent with a worker's start, a large one fills the pipe, and the
+    # run would wait for ever on a worker that died before reading it.
+    with tempfile.TemporaryDirectory(prefix="harness-") as folder:
+        saved = Path(folder) / "function"
+        with saved.open("wb") as file:
+            pickle.dump(function, file, pickle.HIGHEST_PROTOCOL)
+        yield from _in_pools(saved, items, workers)
+
+
+def _in_pools(function: Path, items: list[Any], workers: int) -> Iterator[Any]:
     # Not forked: this process may have threads, and a progress bar.
     context = multiprocessing.get_context("spawn")
     count = math.ceil(workers / _LARGEST_POOL)
     sizes = [len(range(first, workers, count)) for first in range(count)]
     pools = [ProcessPoolExecutor(size, context, _install, (function,)) for size in sizes]
-    futures = deque[Future[Result]]()
+    futures = deque[Future[Any]]()
     try:
         for number, item in enumerate(items):
             futures.append(pools[number % workers % count].submit(_call_installed, item))
@@ -80,15 +94,17 @@ def _on_workers(
             pool.shutdown(cancel_futures=True)
 
 
-def _install(function: Callable[[Any], Any]) -> None:
-    _installed["function"] = function
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+def _install(function: Path) -> None:
+    threading.Thread(target=_leave_with_parent, args=(function,), daemon=True).start()
+    with function.open("rb") as file:
+        _installed["function"] = pickle.load(file)
 
 
-def _leave_with_parent() -> None:
-    """A killed run must not leave its workers waiting for ever."""
+def _leave_with_parent(function: Path) -> None:
+    """A killed run must not leave its workers waiting for ever, or its file behind."""
     if parent := multiprocessing.parent_process():
         parent.join()
+        shutil.rmtree(function.parent, ignore_errors=True)
         os._exit(1)
 
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -95,3 +96,16 @@ def test_a_dead_local_worker_gets_one_message(plan):
 def test_impossible_settings_are_refused(settings):
     with pytest.raises(InputError):
         Executor(**settings)
+
+
+class DiesOnArrival:
+    """Kills the worker that unpickles it, long before the end of its ballast."""
+
+    def __reduce__(self):
+        return os._exit, (1,)
+
+
+def test_a_worker_that_dies_as_it_starts_does_not_hang_the_run():
+    function = partial(print, DiesOnArrival(), bytes(1_000_000))
+    with pytest.raises(RunError, match="a worker died"):
+        list(Executor(workers=2)(function, [1, 2]))
