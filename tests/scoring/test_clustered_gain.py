@@ -1,5 +1,7 @@
 """Each term of the interval by sequences, against the equation that defines it."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -40,3 +42,13 @@ def test_ten_sequences_are_enough_and_nine_are_not():
     nine, ten = (ClusteredGain(np.arange(n, dtype=float), np.ones(n), 0, n) for n in (9, 10))
     assert nine.interval() is None
     assert ten.interval() is not None
+
+
+def test_the_ends_stay_among_the_gains_seen_as_those_of_the_exact_test_do():
+    sizes = np.array([7.0, 3, *[1] * 9])  # just short of an unbounded normal form
+    means = np.array([-0.4, 0.9, *np.linspace(-0.2, 1.5, 9)])
+    lower, upper = ClusteredGain(means * sizes, sizes, 0, 1).interval()
+    assert means.min() <= lower < upper == pytest.approx(means.max())
+    signs = np.array(list(product([-1, 1], repeat=len(sizes))))
+    terms = (means - upper - 0.01) * sizes
+    assert np.mean(abs(signs @ terms) >= abs(terms.sum()) - 1e-9) < 0.05

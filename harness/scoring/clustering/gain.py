@@ -61,18 +61,19 @@ class ClusteredGain:
 
         These are the means that a test by flipping the groups' signs accepts, in its normal form
         (Fieller's interval). Gains are skewed, and a small sample tends to lack the rare ones: so
-        each side allows for one more group, as far out as the furthest.
+        each side allows for one more group, as far out as the furthest. The exact test accepts no
+        mean beyond that group's, though its normal form may where a few groups hold most events.
         """
         events, squares = self.sizes.sum(), self.sizes @ self.sizes
         residuals = self.gains - self.sizes * self.gains.sum() / events
         departures, room = residuals / self.sizes, (events / critical) ** 2 - squares
         margins = []
         for side in (-1, 1):
-            unseen = squares / len(self.sizes) * np.max(side * departures) ** 2
+            furthest = float(np.max(side * departures))
+            unseen = squares / len(self.sizes) * furthest**2
             lean = side * (residuals @ self.sizes)
-            margins.append(
-                (math.sqrt(lean**2 + room * (residuals @ residuals + unseen)) - lean) / room
-            )
+            normal = (math.sqrt(lean**2 + room * (residuals @ residuals + unseen)) - lean) / room
+            margins.append(min(normal, furthest))
         return margins
 
     def _of_count(self, critical: float) -> list[float]:
