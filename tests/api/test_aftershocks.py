@@ -68,6 +68,31 @@ def test_a_catalog_that_stops_is_not_taken_for_a_quiet_sequence(events):
     assert week(quiet)["median"] < week(made)["median"] / 2
 
 
+def test_nor_is_one_that_stops_at_the_mainshock(events):
+    stopped, issued = events.select(end=ORIGIN + np.timedelta64(1, "s")), ORIGIN + DAY / 5
+    made = harness.aftershocks(stopped, "main", issued)
+    assert "seems to stop" in made["warnings"][0]
+    quiet = harness.aftershocks(replace(stopped, stated=Stated(end=issued)), "main", issued)
+    assert week(quiet)["median"] < week(made)["median"] / 3
+
+
+@pytest.mark.parametrize(("east", "words"), [(0, "neither this mainshock"), (40, "prior alone")])
+def test_a_catalog_that_never_saw_a_scenario_does_not_silence_it(events, east, words):
+    time, place = ORIGIN - 100 * DAY, (PLACE[0] + east, PLACE[1])
+    made, alone = (
+        harness.aftershocks(each, time, time + 2 * DAY, place=place, magnitude=7)
+        for each in (events, None)
+    )
+    assert words in made["warnings"][0]
+    assert week(made)["median"] > week(alone)["median"] / 4
+
+
+def test_a_mainshock_given_a_better_magnitude_is_not_its_own_aftershock(events):
+    time = ORIGIN - np.timedelta64(20, "s")
+    made = harness.aftershocks(events, time, ORIGIN + DAY / 1440, place=PLACE, magnitude=7.3)
+    assert made["observations"][3] == {"magnitude": 6, "count": 0}
+
+
 def test_a_stated_gap_is_not_taken_for_quiet(events):
     gap, issued = Window(ORIGIN + DAY / 2, ORIGIN + 4 * DAY), ORIGIN + 5 * DAY
     holed = events.take((events.time < gap.start) | (events.time >= gap.end))
@@ -104,6 +129,9 @@ def test_mainshocks_by_id_time_and_date_or_the_latest(events):
     days, longitudes = np.array([0, 50, 60, 70]), [10, 10.1, 40, 40]
     few = Catalog.from_arrays(ORIGIN + days * DAY, longitudes, 0, [7.0, 5.9, 6.2, 3.0])
     assert [latest_mainshock(few, ORIGIN + n * DAY).magnitude for n in (55, 80)] == [7.0, 6.2]
+    for day, latest in ((5, 7.0), (200, 6.8)):  # 60 km away, so just outside the first's circle
+        two = Catalog.from_arrays(ORIGIN + np.array([0, day]) * DAY, [10, 10.54], 0, [7.0, 6.8])
+        assert latest_mainshock(two, ORIGIN + (day + 1) * DAY).magnitude == latest
 
 
 @pytest.mark.parametrize(
@@ -117,6 +145,7 @@ def test_mainshocks_by_id_time_and_date_or_the_latest(events):
         ("--mainshock main --radius-km nan", "radius must be"),
         ("--min-magnitudes 3,x", "numbers with commas"),
         ("--min-magnitudes 3,nan", "must be -1 to 10"),
+        ("--mainshock main --issued 2021-03-02 --completeness 2", "cannot be complete from"),
         ("--place 10,44", "needs both"),
         ("--place 44,120 --magnitude 6", "longitude first"),
         ("--mainshock main -o known.csv", "needs a folder"),

@@ -98,7 +98,12 @@ def _is_aftershock(shock: Mainshock, large: Catalog) -> bool:
     days = shock.days_to(large.time)
     larger = np.flatnonzero((days < 0) & (days > -365) & (large.magnitude > shock.magnitude))
     others = (Mainshock.of(large, index) for index in larger.tolist())
-    return any(o.km_to(shock.longitude, shock.latitude) <= 1.5 * o.radius_km for o in others)
+    # At first a sequence may spill over its circle. Later, an event there needs its own forecast.
+    return any(
+        other.km_to(shock.longitude, shock.latitude)
+        <= other.radius_km * (1.5 if other.days_to(shock.time) < 30 else 1)
+        for other in others
+    )
 
 
 def scenario(

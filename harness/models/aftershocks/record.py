@@ -19,6 +19,8 @@ _CLASS = 0.3  # in magnitude
 _LAST_EVENTS = 50
 _MISSED = 20  # events that a silence must lack to be taken for the catalog's end
 _LONG_DAYS = 7.0
+_FIRST_DAYS = 0.02  # until then a catalog holds too few aftershocks to show their rate
+_USUAL_A, _USUAL_C_DAYS = -2.4, 0.018  # of Reasenberg & Jones's law (Page et al. 2016)
 _MICROSECOND = np.timedelta64(1, "us")
 _IF_QUIET = "If that time was just quiet, set end in the catalog's TOML file."
 
@@ -45,7 +47,17 @@ def record_of(
     if len(known) == len(near) - len(others):
         alone = "The catalog has no other event before the issue time, so the prior alone is used."
         return Record(others, None, (alone,))
+    reach = f"{max(radius_km, NEIGHBOURHOOD_KM):,.0f} km"
+    if not len(near):
+        elsewhere = f"The catalog has no event within {reach}, so the prior alone is used."
+        return Record(others, None, (elsewhere,))
     end, warnings = _end(known, mainshock, until)
+    lacks_it = len(others) == len(near) and math.isfinite(mainshock.magnitude)
+    if lacks_it and mainshock.time < end and _knows_nothing(near, mainshock, end, radius_km):
+        # The quiet that follows an imagined event says nothing of its aftershocks.
+        earlier = record_of(catalog, mainshock, mainshock.time, radius_km)
+        unseen = "The catalog shows neither this mainshock nor its sequence, so only its earlier "
+        return replace(earlier, warnings=(f"{unseen}events are used. Check the time and place.",))
     coverage = known.coverage_of(near, None, end)
     if not known.stated.completeness:
         # The estimate leaves out a last era that it finds too poor; the catalog goes on there.
@@ -65,8 +77,7 @@ def record_of(
         warnings.append("The catalog has a gap since the mainshock, which is not taken as quiet.")
     if not len(others):
         warnings.append(
-            f"The catalog has no other event within {max(radius_km, NEIGHBOURHOOD_KM):,.0f} km. "
-            "Check that it covers this place."
+            f"The catalog has no other event within {reach}. Check that it covers this place."
         )
     return Record(others, coverage, tuple(warnings))
 
@@ -74,10 +85,19 @@ def record_of(
 def _is_it(events: Catalog, mainshock: Mainshock) -> Bools:
     """The mainshock's own entry, which a scenario may give a little differently."""
     seconds = np.abs(mainshock.days_to(events.time)) * 86_400
-    alike = (seconds < 90) & (np.abs(events.magnitude - mainshock.magnitude) < 0.5)
-    if alike.any():
-        alike = np.arange(len(events)) == np.argmin(np.where(alike, seconds, np.inf))
-    return alike
+    apart = np.abs(events.magnitude - mainshock.magnitude)
+    for most in (0.5, 1.5):  # a first magnitude may be far too low
+        if (alike := (seconds < 90) & (apart < most)).any():
+            return np.arange(len(events)) == np.argmin(np.where(alike, seconds, np.inf))
+    return np.zeros(len(events), dtype=bool)
+
+
+def _knows_nothing(near: Catalog, shock: Mainshock, until: np.datetime64, km: float) -> bool:
+    """Whether the circle has been hardly busier since the mainshock than before it."""
+    day = shock.days_to(shock.circle(km).select(near).time)
+    days_before = max(-float(shock.days_to(near.time[0])), 1.0)
+    usual = np.count_nonzero(day <= 0) * float(shock.days_to(until)) / days_before
+    return bool(np.count_nonzero(day > 0) <= 2 + 3 * usual)
 
 
 def _end(known: Catalog, shock: Mainshock, until: np.datetime64) -> tuple[np.datetime64, list[str]]:
@@ -91,6 +111,8 @@ def _end(known: Catalog, shock: Mainshock, until: np.datetime64) -> tuple[np.dat
     if last > 0:  # the rate falls as 1 / t
         lately = np.count_nonzero(day > last / 2) - 1
         missed = max(rate * last / 2, lately / math.log(2)) * math.log(now / last)
+    if last < _FIRST_DAYS and math.isfinite(shock.magnitude):
+        missed = max(missed, _usual_count(known, shock, max(last, 0), now))
     if missed > _MISSED:
         return known.time[-1] + _MICROSECOND, []
     if now - last > max(_LONG_DAYS, last / 2) or (last <= 0 and now > 0.25):
@@ -100,6 +122,16 @@ def _end(known: Catalog, shock: Mainshock, until: np.datetime64) -> tuple[np.dat
             "If the catalog stops there, the forecast is too low: set end in its TOML file."
         ]
     return until, []
+
+
+def _usual_count(known: Catalog, shock: Mainshock, start: float, end: float) -> float:
+    """Of the aftershocks between two days that such a catalog would list."""
+    earlier = known.magnitude[known.time < shock.time][-_LAST_EVENTS:]
+    if not len(earlier):
+        return 0.0
+    smallest = float(np.median(earlier)) - math.log10(2)
+    span = math.log((end + _USUAL_C_DAYS) / (start + _USUAL_C_DAYS))
+    return float(10 ** (_USUAL_A + shock.magnitude - smallest) * span)
 
 
 def _down_to_the_cut(period: Period, near: Catalog, whole: Catalog) -> Period:

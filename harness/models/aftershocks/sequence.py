@@ -6,6 +6,7 @@ import numpy as np
 
 from harness.arrays import Bools, Floats
 from harness.catalogs.catalog import Catalog
+from harness.errors import InputError
 from harness.forecasts.advisory import Circle
 from harness.geometry.bins import EDGE_TOLERANCE
 from harness.magnitudes.rounding import Rounding
@@ -19,6 +20,7 @@ _REACH_WITHOUT_DATA = 3.0
 _WORLD_COMPLETENESS = 5.0
 _PARENTS_FROM_DAYS = -1000.0
 _MOST_EARLIER_PARENTS = 300
+_LUCK_DECADES = 6  # with b = 1, so few small events come once in a million catalogs
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +94,7 @@ def sequence_of(
         since = [period for period in coverage.periods if period.end > mainshock.time]
         completeness = max(period.magnitude for period in since or coverage.periods[-1:])
     else:
+        _check_reached(completeness, record.events.select(end=mainshock.time).magnitude)
         coverage = coverage.complete_from(completeness)
     level = max(completeness, round(smallest, 1))
     events = record.events.take(record.events.magnitude >= level - EDGE_TOLERANCE)
@@ -107,6 +110,16 @@ def sequence_of(
     return Sequence(
         mainshock, radius_km, level, coverage.rounding, parents, seen, setting, record, completeness
     )
+
+
+def _check_reached(completeness: float, earlier: Floats) -> None:
+    """Events that a catalog never lists would be taken for a feeble sequence."""
+    if len(earlier) and len(earlier) * (earlier.min() - completeness - 0.1) > _LUCK_DECADES:
+        raise InputError(
+            f"the catalog cannot be complete from magnitude {completeness:g}: the smallest of its "
+            f"{len(earlier):,} earlier events near the mainshock is {earlier.min():.1f}. Raise "
+            "--completeness, or leave it out. Smaller magnitudes are forecast all the same."
+        )
 
 
 def _parents(events: Catalog, mainshock: Mainshock) -> Catalog:
