@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from harness.definitions.model_kinds import Inputs, ModelSettings, Width
 from harness.errors import InputError, unknown_name
+from harness.models.activity import ActivityRule
 from harness.models.branching.forecasting import Branching
 from harness.models.branching.kernels.etas import Etas
 from harness.models.branching.kernels.kernel import Triggering
@@ -39,6 +40,8 @@ class BranchingSettings(ModelSettings):
     background: str | None = None
     """If None: smoothed for the 2010 kernel and for given parameters, or else the fit's own."""
     min_magnitude: float | None = Field(None, ge=-5, le=9)
+    beta: float | None = Field(None, gt=0, le=2)
+    corner_magnitude: float | None = Field(None, ge=4, le=12)
     zones: str | None = None
     parameters: dict[str, ParameterSettings] = Field(default_factory=dict)
     etas: dict[str, EtasSettings] = Field(default_factory=dict)
@@ -72,7 +75,9 @@ class BranchingSettings(ModelSettings):
                 raise unknown_name("zone", zone, known, f"{inputs.role}: {key}")
             assert self.min_magnitude is not None
             given[zone] = kind(**values.model_dump(), min_magnitude=self.min_magnitude)
-        return Branching(background, ProcessRule(self.min_magnitude, zones, given, self.kernel))
+        sizes = ActivityRule(self.beta, self.corner_magnitude)
+        rule = ProcessRule(self.min_magnitude, zones, given, self.kernel, sizes)
+        return Branching(background, rule)
 
 
 SETTINGS = BranchingSettings

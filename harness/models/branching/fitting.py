@@ -32,6 +32,7 @@ Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 """Like `map`, or a process pool's: it is given a picklable function and picklable items."""
 
 _START_EPSILONS_KM = (2.0, 6.0, 18.0)
+_USUAL_RATE = 1e-8  # events of magnitude 5 or more a day and km², in an active region
 _QUIET = 0.3  # of the background rate at a typical independent event
 _ROUNDS, _FIRST_BUDGET = 8, 30
 # A round that gains less than this ends a fit. New pairs alone are worth nearly as much.
@@ -88,8 +89,19 @@ class Fit:
     @property
     def background(self) -> "Background":
         """It has at least half an event: the mean of Jeffreys's posterior after a count of zero."""
-        per_day = max(self.background_per_day, 0.5 / self.sample.days)
+        days = self.sample.days
+        per_day = max(self.background_per_day, 0.5 / days) * days / self.background_days
         return Background(self.likelihood.density, per_day)
+
+    @property
+    def background_days(self) -> float:
+        """The time that the independent events are taken to have needed.
+
+        A catalog that opens with a mainshock has one in its first instant. So the time is no less
+        than half an event takes in an active region of this size, up to a year.
+        """
+        usual = _USUAL_RATE * self.sample.area.km2 * 10 ** (5 - self.sample.min_magnitude)
+        return max(self.sample.days, min(0.5 / usual, 365.0))
 
     @property
     def log_likelihood_ratio(self) -> float:

@@ -31,8 +31,8 @@ from harness.models.branching.sizes import CountedSizes, Sizes
 from harness.models.request import Request
 from harness.tectonics.zones.partition import Zones
 from harness.times import Window
+from harness.wording import span_text
 
-_LAW_IF_NO_HISTORY = TaperedLaw(0.65, 8.0)
 _EXTRAPOLATION = 0.5  # in magnitude; further below its threshold, a published set nears explosion
 _PRIOR_EVENTS = 10
 _MOST_EVENTS = 120_000  # unless a threshold is given; more would cost much and add little
@@ -72,6 +72,7 @@ class ProcessRule:
     zones: Zones | None = None
     given: Mapping[str, Triggering] = field(default_factory=dict)
     kernel: KernelName = "2010"
+    sizes: ActivityRule = field(default_factory=ActivityRule)
 
     def learn(self, request: Request) -> Learned:
         local = request.history.select(region=request.region, depth_km=request.depth_km)
@@ -80,8 +81,8 @@ class ProcessRule:
         threshold, periods = self._threshold(request, local, coverage)
         local = local.select(min_magnitude=threshold)
         events = sum(len(local.select(start=own.start, end=own.end)) for own in periods)
-        rates = ActivityRule().fit(request) if coverage else None
-        tapered = rates.law_from(threshold) if rates else _LAW_IF_NO_HISTORY
+        rates = self.sizes.fit(request) if coverage else None
+        tapered = rates.law_from(threshold) if rates else self._law_without_history()
         source, fits, constant = "fitted", None, request.magnitude_constant
         parameters: Mapping[str, Triggering]
         warnings: tuple[str, ...] = ()
@@ -97,7 +98,7 @@ class ProcessRule:
         else:
             fits = self._fits(request, local, threshold, periods)
             parameters = {zone: fit.parameters for zone, fit in fits.by_zone.items()}
-            warnings = (*prior_warnings(fits), *_of_small_zones(fits))
+            warnings = (*prior_warnings(fits), *_of_small_zones(fits), *_of_a_brief_history(fits))
         common = parameters[ALL]
         law: Sizes = tapered
         if rates is not None:
@@ -109,6 +110,9 @@ class ProcessRule:
         if coverage and (self.kernel != "2010" or source == "fitted"):
             warnings += (*coverage.notes, *(rates.warnings if rates else ()))
         return Learned(process, source, events, tapered, rounding, fits, warnings)
+
+    def _law_without_history(self) -> TaperedLaw:
+        return TaperedLaw(self.sizes.beta or 0.65, self.sizes.corner_magnitude or 8.0)
 
     def _threshold(
         self, request: Request, local: Catalog, coverage: Coverage | None
@@ -170,6 +174,17 @@ def _of_small_zones(fits: Fits) -> list[str]:
         f"The zone {zone!r} has {count} events, too few to fit: it takes the common parameters."
         for zone, count in fits.too_few.items()
         if count
+    ]
+
+
+def _of_a_brief_history(fits: Fits) -> list[str]:
+    whole = fits.all
+    if whole.sample.method.kernel == "2010" or whole.background_days <= whole.sample.days:
+        return []
+    return [
+        f"The history covers {span_text(whole.sample.days)}, too little to show the rate of "
+        f"independent events. They are taken to be those of {span_text(whole.background_days)}. "
+        "Add earlier years; for one sequence, harness aftershocks needs none."
     ]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from harness import Catalog, Forecast, MagnitudeBins, Region
+from harness import Catalog, Forecast, MagnitudeBins, Region, make_forecast
 from harness.errors import InputError
 from harness.magnitudes.tapered import TaperedLaw
 from harness.models.branching.forecasting import Branching, subcritical
@@ -218,6 +218,23 @@ def test_with_few_events_or_none_the_new_kernels_lean_on_a_prior_and_say_so(kern
     made = Branching(None, ProcessRule(kernel=kernel)).forecast(request("1d", history))
     assert "lean on a prior" in made.warnings[0]
     assert 0 < made.by_cell.min() <= made.total < 30
+
+
+@pytest.mark.parametrize("kernel", ["etas", "short-term"])
+def test_a_history_of_one_minute_does_not_promise_a_mainshock_every_minute(kernel):
+    shock = Catalog.from_arrays([START - DAY / 1440], [180.0], [51.0], [6.4], 10)
+    made = Branching(None, ProcessRule(4, kernel=kernel)).forecast(request("7d", shock))
+    assert any("too little to show the rate" in warning for warning in made.warnings)
+    assert 0.1 < made.total < 20
+
+
+def test_the_law_of_magnitudes_can_be_set_as_the_warnings_advise(tmp_path):
+    (file := tmp_path / "steep.toml").write_text(
+        'kind = "branching"\nkernel = "etas"\nbeta = 1.0\ncorner_magnitude = 9.5'
+    )
+    made = make_forecast(file, REGION, START, START + DAY, catalog=SHOCKS, magnitudes="6.5:8:0.5")
+    assert made.by_magnitude[0] / made.by_magnitude[1] == pytest.approx(10**0.75, rel=0.02)
+    assert not any("set beta" in warning for warning in made.warnings)
 
 
 def test_a_fitted_process_that_would_explode_is_weakened_in_grids_and_simulations():

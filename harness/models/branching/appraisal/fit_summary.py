@@ -132,7 +132,7 @@ def fit_warnings(fits: Fits) -> list[str]:
 def prior_warnings(fits: Fits) -> list[str]:
     kernel, threshold = fits.all.sample.method.kernel, fits.all.sample.min_magnitude
     return [
-        f"{'The history' if zone == ALL else f'The zone {zone!r}'} has only "
+        f"{'The history' if zone == ALL else f'The zone {zone!r}'} has "
         f"{counted(len(fit.events))} of magnitude {threshold + 1e-9:.2f} or more to learn from, "
         f"so the parameters of {kernel} lean on a prior from other catalogs. A longer catalog, or "
         "one with smaller events, would mend that."
