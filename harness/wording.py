@@ -1,5 +1,6 @@
 """Counts and lists as a sentence needs them."""
 
+import html
 from collections.abc import Iterable, Mapping
 
 
@@ -35,3 +36,13 @@ def span_text(days: float) -> str:
     if days < 1 / 12:
         return counted(round(days * 1440), "minute")
     return counted(round(days * 24), "hour") if days < 2 else counted(round(days), "day")
+
+
+def html_summary(title: str, facts: Mapping[str, str], warnings: Iterable[str]) -> str:
+    """A value as Jupyter shows it. A notebook has no other place for its warnings."""
+    rows = (
+        f'<tr><th>{name}</th><td style="text-align: left">{html.escape(fact)}</td></tr>'
+        for name, fact in facts.items()
+    )
+    notes = (f"<p>Warning: {html.escape(warning)}</p>" for warning in warnings)
+    return "\n".join([f"<p><b>{html.escape(title)}</b></p>", "<table>", *rows, "</table>", *notes])

@@ -63,7 +63,7 @@ def make_forecast(
 
     `model` is a name, a TOML file, a function of a `Request`, or an object with a method
     `forecast(request)`. Those two return a Forecast, or rates with a row a cell and a column a bin.
-    Depths are 0 to 70 km for the globe and 0 to 30 km elsewhere, unless `depth_km` is given.
+    Depths are 0 to 70 km worldwide and 0 to 30 km elsewhere, unless `depth_km` is given.
 
     >>> import harness
     >>> harness.make_forecast("uniform", "italy", "2010", "2015").shape

@@ -15,6 +15,10 @@ Table = Sequence[Mapping[str, Any]] | Mapping[str, Any]
 
 _TIMES = {"time", "start", "end", "window_start", "window_end", "since", "first", "last"}
 _ROWS_SHOWN, _WARNINGS_SHOWN = 40, 10
+_RANKING_LEGEND = (
+    "In the ranking, gain is the information gain per earthquake over the baseline, in nats. Its "
+    "95% interval and its verdict allow for aftershocks."
+)
 
 
 class Result(dict[str, Any]):
@@ -95,6 +99,7 @@ class Result(dict[str, Any]):
         notes = list(dict.fromkeys([*failures, *warnings]))
         if len(notes) > _WARNINGS_SHOWN:
             notes[_WARNINGS_SHOWN:] = [f'{len(notes) - _WARNINGS_SHOWN} more, under "warnings".']
+        notes[:0] = [_RANKING_LEGEND] * ("ranking" in self._shown)
         return notes + [f"Tables for to_pandas: {', '.join(self.tables)}."] * (len(self.tables) > 1)
 
     def _repr_html_(self) -> str:

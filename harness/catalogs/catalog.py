@@ -21,7 +21,8 @@ from harness.geometry.bins import EDGE_TOLERANCE
 from harness.geometry.region import Region, RegionLike
 from harness.geometry.sphere import wrap_longitude
 from harness.magnitudes.moment import moment_magnitude
-from harness.times import TimeLike, Window, format_time, parse_time
+from harness.times import TimeLike, Window, format_time, parse_time, short_date
+from harness.wording import dropped_text, html_summary
 
 _COLUMNS = (
     "time",
@@ -202,6 +203,16 @@ class Catalog(Events):
 
     def __repr__(self) -> str:
         return f"Catalog({self.name!r}, {len(self):,} events)"
+
+    def _repr_html_(self) -> str:
+        facts = {}
+        if len(self):
+            facts["Time"] = f"{short_date(self.time[0])} to {short_date(self.time[-1])}"
+            facts["Magnitude"] = f"{self.magnitude.min():.2f} to {self.magnitude.max():.2f}"
+        if (depths := self.depth_km[~np.isnan(self.depth_km)]).size:
+            facts["Depth"] = f"{depths.min():g} to {depths.max():g} km"
+        facts["Left out"] = dropped_text(self.dropped)
+        return html_summary(repr(self), facts, self.warnings)
 
     @property
     def fingerprint(self) -> str:

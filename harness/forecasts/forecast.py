@@ -20,6 +20,7 @@ from harness.forecasts.lattice import Lattice
 from harness.geometry.bins import BinsLike, MagnitudeBins, as_bins
 from harness.geometry.region import Region, RegionLike
 from harness.times import TimeLike
+from harness.wording import html_summary
 
 MAX_TABLE_BINS = 500_000_000
 
@@ -117,6 +118,22 @@ class Forecast:
         grid = pycsep_objects.grid_of(self.region, cells, self.magnitudes, self.tested)
         return pycsep_objects.gridded(grid, self.magnitudes, self.rates(cells), name, start, end)
 
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row a cell: its centre, its area and its expected earthquakes.
+
+        The count is over all magnitudes, and NaN in a masked cell. `rates()` has it by bin.
+
+        >>> import harness
+        >>> forecast = harness.Forecast.from_rates("10,12,44,45:1", "5:6:1", [[4, 1], [8, 2]])
+        >>> forecast.to_pandas()[["longitude", "latitude", "expected"]].values.tolist()
+        [[10.5, 44.5, 5.0], [11.5, 44.5, 10.0]]
+        """
+        import pandas as pd
+
+        longitude, latitude = self.region.centres
+        cells = {"longitude": longitude, "latitude": latitude, "area_km2": self.region.area_km2}
+        return pd.DataFrame(cells | {"expected": np.where(self.tested_cells, self.by_cell, np.nan)})
+
     def to_xarray(self) -> Any:
         """A Dataset: `rates` by magnitude, lat and lon, their sum `expected`, and `area_km2`.
 
@@ -157,6 +174,16 @@ class Forecast:
     def __repr__(self) -> str:
         cells, bins = self.shape
         return f"Forecast({self.total:.6g} events in {cells:,} cells by {bins} magnitude bins)"
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "Region": self.region.name,
+            "Magnitude": f"{self.magnitudes.minimum:g} and above",
+            "Depth": "any"
+            if self.depth_km == UNSTATED_DEPTHS
+            else "{:g} to {:g} km".format(*self.depth_km),
+        }
+        return html_summary(repr(self), facts, self.warnings)
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -76,3 +76,28 @@ def test_an_open_limit_is_null_in_the_dict_and_infinite_in_the_table():
 def test_a_function_returns_what_its_command_prints(cli, line, call):
     harness.write_catalog(clustered_catalog(300), "events.csv")
     assert call() == cli(*line.split(), "--json").json
+
+
+def test_jupyter_says_what_the_gain_is(scored):
+    assert "information gain per earthquake" in scored._repr_html_()
+
+
+def test_jupyter_shows_what_a_catalog_left_out_and_its_warnings():
+    times = ["2009-04-06", "2016-10-30", "2017-01-18"]
+    catalog = harness.Catalog.from_arrays(times, 13.3, 42.5, [6.3, 6.6, 5.5], warnings=["a <b"])
+    page = catalog.select(min_magnitude=6)._repr_html_()
+    for fact in ("2009-04-06 to 2016-10-30", "6.30 to 6.60", "1 below the", "Warning: a &lt;b"):
+        assert fact in page
+    assert "3 below the" in catalog.select(min_magnitude=7)._repr_html_()
+
+
+def test_jupyter_shows_a_forecasts_warning_of_hindsight():
+    forecast = harness.make_forecast("helmstetter", "relm", "2001", "2006")
+    assert "Warning: It " in forecast._repr_html_()
+    assert "Warning" not in FLAT._repr_html_()
+
+
+def test_a_masked_cell_has_no_count_in_a_forecasts_table():
+    frame = FLAT.masked(np.arange(len(REGION)) > 0).to_pandas()
+    assert math.isnan(frame.expected[0])
+    assert frame.expected[1:].tolist() == pytest.approx([0.03 * len(BINS)] * (len(REGION) - 1))
