@@ -15,7 +15,7 @@ def print_results(results: Record) -> None:
     free = [name for name in names if name not in results["fixed"]]
     print(f"{results['catalog']}, {results['start']} to {results['end']}, ", end="")
     print(f"magnitude {results['min_magnitude']:g} or more (C = {results['magnitude_constant']:g})")
-    print("Region:", ", ".join(f"{edge:g}" for edge in results["box"] or ()) or "the globe")
+    print("Region:", ", ".join(f"{edge:g}" for edge in results["box"] or ()) or "worldwide")
 
     def estimate(fit: Record, name: str) -> str:
         if name == "share":

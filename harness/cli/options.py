@@ -37,7 +37,7 @@ AllowPrograms = Annotated[
     bool, Option("--allow-programs", help='Let models of the kind "program" run their commands.')
 ]
 DepthRange = Annotated[
-    str | None, Option(metavar="TOP:BOTTOM", help="[default: 0:30, or 0:70 for the globe]")
+    str | None, Option(metavar="TOP:BOTTOM", help="[default: 0:30, or 0:70 worldwide]")
 ]
 HistoryStart = Annotated[str | None, Option(metavar="T", help="Learn from no earlier event.")]
 MagnitudeConstant = Annotated[

@@ -40,7 +40,7 @@ def aftershocks(
     depth_km: Annotated[float | None, Option(metavar="KM", help="A scenario's depth.")] = None,
     completeness: Annotated[
         float | None,
-        Option(metavar="M", help="The catalog's, in quiet times. [default: estimated]"),
+        Option(metavar="M", help="The completeness magnitude in quiet times. [default: estimated]"),
     ] = None,
     origin: options.Origin = options.Origins.CENTROID,
     seed: Annotated[int, Option(metavar="S", help="The same seed gives the same forecast.")] = 1,

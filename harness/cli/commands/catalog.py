@@ -52,7 +52,7 @@ def catalog(
         Path | None, Option("--output", "-o", metavar="FILE", help="Write the events as CSEP CSV.")
     ] = None,
     completeness: Annotated[
-        bool, Option("--completeness", help="Add when, and from what magnitude, it is complete.")
+        bool, Option("--completeness", help="Add the completeness magnitude through time.")
     ] = False,
     decluster: Annotated[
         bool,
@@ -109,7 +109,7 @@ def _print_seen(seen: "Seen") -> None:
         for period in seen["completeness"]
     )
     print()
-    output.print_table(["from", "to", "complete from", "step", "events"], rows)
+    output.print_table(["from", "to", "completeness magnitude", "step", "events"], rows)
     print(f"\nOver all periods: {b_values_text(seen)}.")
 
 

@@ -14,7 +14,7 @@ def likelihood(
     ],
     region: Annotated[str, Option(metavar="R", help="As for `harness forecast`.")],
     min_magnitude: Annotated[
-        float, Option(metavar="M", help="The smallest event that is scored, or is a parent.")
+        float, Option(metavar="M", help="The smallest event that is scored or can trigger.")
     ],
     start: Annotated[str, Option(metavar="T", help="Models are fitted before this time.")],
     end: Annotated[str, Option(metavar="T", help="Events are scored until this time.")],
@@ -58,7 +58,8 @@ def likelihood(
     if json:
         output.print_json(results)
     else:
-        print(f"Log-likelihood in nats an event, with days and km². Gains are over {models[0]}.\n")
+        print("Log-likelihood per earthquake, in nats, with days and km².")
+        print(f"Information gains per earthquake are over {models[0]}.\n")
         output.print_table(LIKELIHOOD_HEADER, likelihood_rows(results["models"] + results["zones"]))
         print(f"\nNot scored: {output.dropped_text(results['dropped'])}.")
     output.print_warnings(results["warnings"])

@@ -61,7 +61,8 @@ def _print_if_true(forecast: dict[str, Any], results: dict[str, Any]) -> None:
     span = f"{settings['years']:g} years" if settings["years"] else "its period"
     print(
         f"If {forecast['model']} is true: {forecast['expected']:.4g} events in {span}, and "
-        + ("an infinite gain." if gain is None else f"a gain of {gain:.3g} nats an event.")
+        "an information gain per earthquake "
+        + ("that is infinite." if gain is None else f"of {gain:.3g} nats.")
     )
     rows = [
         [

@@ -66,7 +66,7 @@ class Case:
         return f"{self.training_years} years of {self.catalog}, m ≥ {self.min_magnitude:g}"
 
 
-# Plain kernels. Declustering costs the globe 0.15 nats an event before 2005, so it has none.
+# Plain kernels. Declustering costs the globe 0.15 nats per earthquake before 2005, so it has none.
 _CALIFORNIA = Place(
     "California", "relm", "comcat-california", 4.95, 30, ("shift-neokinema", "shift-california"),
     Smoothed(neighbours=(2,), decluster=True),
@@ -91,7 +91,7 @@ def run() -> Findings:
         panels.append(compare(case, read(case.catalog), read(case.place.targets), shifts))
     remarks = (
         " ".join((__doc__ or "").split("\n\n")[1].split()),
-        "The score is the lead of smoothed seismicity over SHIFT in nats an event, for the map "
+        "The score is the information gain per earthquake of smoothing over SHIFT, for the map "
         "alone. Intervals are 95%, from resampling whole years, which keeps most aftershocks with "
         "their mainshocks. The SHIFT models use inputs newer than many of the test years, and "
         "older catalogs are less complete and less well located: both favour SHIFT.",
@@ -205,7 +205,7 @@ def figures(data: dict[str, Any]) -> Iterator[Picture]:
         axes.locator_params(axis="x", steps=[1, 2, 5, 10])
         axes.legend(loc="best")
     for axes in grid[:, 0]:
-        axes.set_ylabel("Lead of smoothing, nats an event")
+        axes.set_ylabel("Lead of smoothing, nats per earthquake")
     description = (
         "The lead of smoothed seismicity over SHIFT as its catalog ages, with 95% intervals"
     )

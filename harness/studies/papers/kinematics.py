@@ -268,12 +268,12 @@ def _gains(models: dict[str, Shift]) -> tuple[Row, Table]:
         for pair, gain in zip(pairs, gains, strict=True)
     ]
     row = Row.within(
-        "RELM test, 2006-2010: gain of shift-inverted over Helmstetter, nats an event",
+        "RELM test, 2006-2010: gain of shift-inverted over Helmstetter, nats per earthquake",
         -0.856,
         gains[0].statistic,
         -1.219,
         -0.493,
         f"shift-neokinema {gains[1].statistic:.3f}",
     )
-    title = "Gain on the RELM targets of 2006-2010, nats an event"
+    title = "Gain on the RELM targets of 2006-2010, nats per earthquake"
     return row, Table(title, ["Model", "Over", "Gain", "95% interval"], cells)

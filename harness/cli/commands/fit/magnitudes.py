@@ -20,7 +20,7 @@ def magnitudes(
     region: options.Within = None,
     min_magnitude: Annotated[
         float | None,
-        Option(metavar="M", help="Fit events of M or more. [default: each zone's completeness]"),
+        Option(metavar="M", help="The threshold. [default: the completeness magnitude]"),
     ] = None,
     max_depth: options.MaxDepth = None,
     origin: options.Origin = options.Origins.CENTROID,
@@ -44,7 +44,7 @@ def magnitudes(
     ] = None,
     json: options.Json = False,
 ) -> None:
-    """Fit the tapered Gutenberg-Richter law and the b-value, and estimate completeness."""
+    """Fit the tapered Gutenberg-Richter law, the b-value and the completeness magnitude."""
     with output.showing_progress():
         from harness.api.fits.magnitudes import fit_magnitudes
         from harness.api.result import as_computed
@@ -64,10 +64,11 @@ def magnitudes(
         output.print_json(found)
     else:
         _print(as_computed(found)["fits"])
-        print(f"\nRanges hold 95%; b has one standard error. Constant: {magnitude_constant:g}.")
+        print("\nMc is the completeness magnitude. Ranges hold 95%; b has one standard error.")
+        print(f"Magnitude constant: {magnitude_constant:g}.")
         for zone, seen in ((fit["zone"], fit["seen"]) for fit in found["fits"]):
             if seen and len(seen["completeness"]) > 1:
-                print(f"{zone}, each period from its own completeness: {b_values_text(seen)}.")
+                print(f"{zone}, each period above its own Mc: {b_values_text(seen)}.")
         print(f"Dropped: {output.dropped_text(found['dropped'])}.")
     output.print_warnings(found["warnings"])
 
@@ -87,5 +88,5 @@ def _print(records: list[dict[str, Any]]) -> None:
             fit["note"],
         ]
 
-    header = ["zone", "events", "smaller", "from", "complete", "beta", "corner", "b", "note"]
+    header = ["zone", "events", "smaller", "threshold", "Mc", "beta", "corner", "b", "note"]
     output.print_table(header, map(cells, records))

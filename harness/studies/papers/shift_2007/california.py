@@ -247,7 +247,7 @@ def relm_test(model: Shift, targets: Catalog) -> list[Row]:
             f"{gain.observed} occurred",
         ),
         Row.within(
-            "RELM test, 2006-2010: gain over Helmstetter, nats an event",
+            "RELM test, 2006-2010: gain over Helmstetter, nats per earthquake",
             -0.856,
             gain.statistic,
             -1.219,
