@@ -5,7 +5,7 @@ RUNNABLE := .venv/.runnable
 INSTALLED := .venv/.installed
 LOWEST := .venv/lowest
 
-.PHONY: run test test-lowest lint benchmark install
+.PHONY: run test test-lowest lint benchmark docs install
 
 run: $(RUNNABLE)
 	$(BIN)/harness run california
@@ -28,6 +28,10 @@ benchmark: export HARNESS_OFFLINE = 1
 benchmark: $(INSTALLED)
 	@set -e; for name in $(or $(ONLY),$(patsubst tests/benchmarks/bench_%.py,%,$(wildcard tests/benchmarks/bench_*.py))); \
 	do $(BIN)/python -m tests.benchmarks.bench_$$name; done
+
+# The API reference, and the values and pictures of the tutorials. STUDIES=1 needs outside data.
+docs: $(INSTALLED)
+	$(BIN)/python -m tests.manual.redraw $(if $(STUDIES),--studies)
 
 install: $(INSTALLED)
 

@@ -38,3 +38,8 @@ def test_links_resolve(page):
         if not path.exists() or (anchor and anchor not in anchors(path))
     ]
     assert not broken
+
+
+def test_the_index_lists_every_page():
+    index = ROOT / "docs/README.md"
+    assert set(ROOT.glob("docs/**/*.md")) - {index} <= {path for path, _ in links(index)}

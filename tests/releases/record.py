@@ -78,7 +78,7 @@ def printed(line):
 
 def names():
     """Public names with all their members; those from submodules with what the manual shows."""
-    manual = "\n".join(path.read_text() for path in sorted((CHECKOUT / "docs").glob("*.md")))
+    manual = "\n".join(path.read_text() for path in sorted((CHECKOUT / "docs").rglob("*.md")))
     found = {f"harness:{name}": interface.describe(f"harness:{name}") for name in harness.__all__}
     for name in interface.shown_in(manual):
         found[name] = {
