@@ -9,6 +9,7 @@ from harness.models.branching.fitting import fit_branching, kernel_for
 from harness.studies.papers.branching_2010 import readings
 from harness.studies.papers.branching_2010.comparison import corrected, rows_of, toward, values_of
 from harness.studies.papers.branching_2010.published import PDE_TABLES, TABLE_2, TOLERANCES
+from harness.studies.papers.branching_2010.remarks import remarks
 from harness.times import DAY
 from tests.plain_branching import TRUE_VALUES, WINDOW, simulated
 
@@ -89,3 +90,23 @@ def test_each_reading_equals_its_plain_formula(reading, level_until, last, ends)
         for name, value in values.items()
     ]
     assert found.gradient == pytest.approx(slopes, rel=1e-4, abs=1e-4)
+
+
+def test_the_remarks_claim_only_what_the_values_show():
+    def text(s_r, flat, theta, other_theta):
+        def values(theta):
+            ridge = TABLE_2.by_zone["fast ridge"] | {"theta": theta}
+            whole = TABLE_2.by_zone["all"] | {"s_r_km": s_r}
+            return TABLE_2.by_zone | {"fast ridge": ridge, "all": whole}
+
+        others = {"if read otherwise": values(other_theta).__getitem__}
+        return " ".join(remarks(values(theta), {"s_r_km": flat}, others))
+
+    mended = text(0.3, 0.6, 0.4, 1.0)
+    assert "is enough to mend that: it is 0.60 km without that term and 0.30 km with it" in mended
+    assert "another reading is enough: the nearest is 1.00, if read otherwise" in mended
+    assert "agrees in every column of Table 2 if read otherwise" in mended
+    unmended = text(0.7, 0.6, 0.4, 0.5)
+    assert unmended.count("no cause is known") == 2
+    assert "No one reading suits" in unmended
+    assert "Here s_r agrees with no depth term" in text(0.3, 0.3, 1.0, 0.5)

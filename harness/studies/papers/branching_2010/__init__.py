@@ -21,6 +21,7 @@ from harness.studies.papers.branching_2010.drawing import figures
 from harness.studies.papers.branching_2010.published import TABLE_2, TOLERANCES, ZONES, Columns
 from harness.studies.papers.branching_2010.readings import reading_controls
 from harness.studies.papers.branching_2010.refitting import Refitter
+from harness.studies.papers.branching_2010.remarks import remarks
 from harness.studies.rows import Findings, Row, Table
 from harness.tectonics.zones.sources import load_zones
 
@@ -28,32 +29,10 @@ __all__ = ["TITLE", "figures", "run"]
 
 TITLE = "The branching model by tectonic zone"
 
-_REMARKS = (
-    "One method serves every table, as near to the authors' as their text allows: the background "
-    "is the histogram of distances between pairs, depths are fitted where the catalog has them, "
-    "and a parent's rate is held level through its coda. The /d columns delete close events in "
-    "the coda. Each zone is fitted in isolation.",
-    "The depth term sets s_r. The paper gives one focal size to all three axes, and the "
-    "aftershocks of a great earthquake spread much further sideways than down, so s_r halves when "
-    "depths are fitted. The first table below shows it step by step.",
-    "Tables 3, 4 and 6 are of the PDE catalog, for which ComCat stands in. Our copy has no depths, "
-    "so it cannot be cut at 70 km or given a depth term. Global CMT, degraded in the same way, "
-    "measures what that does to each value. Table 5 needs magnitudes below those of the copy.",
-    "The paper prints the rate but not the likelihood, and theta depends on what it leaves open: "
-    "the rate inside a coda, and where the integral starts and ends. Four other readings are "
-    "tried as controls, and a table below gives theta under each. Continuing the power law into "
-    "the coda sends theta of fast ridges to its upper bound, as in the paper. No one reading "
-    "suits every column, so the authors' own remains unknown.",
-    "The confidence maps are of the command's default method, whose likelihood is a true one. "
-    "Like the intervals they take the background as known, so for mu and theta their 95% is "
-    "nominal.",
-    "A miss is set against our 95% interval and against control fits that change one thing. A "
-    "control that agrees shows that the change is enough, not that it is what the authors did. "
-    "It is not counted if it leaves its column with more misses than before.",
-)
 _CMT_UNTESTED = "revisions of the catalog, the authors' own zone grid, and their likelihood code."
 _PDE_UNTESTED = "the PDE's largest-of-all magnitudes, its years 1968-1972, and the authors' code."
 _REGIONAL_UNTESTED = "relocations and new magnitudes since 2008, and the authors' code."
+_NO_DEPTHS = "the same without the depth term"
 _HALF_A_TENTH, _A_TENTH = 0.05, 0.1
 
 
@@ -90,7 +69,9 @@ def run() -> Findings:
         "fractions": fractions,
     }
     tests = _zone_tests({"the command's default": default, "the paper's": cmt})
-    return Findings(rows, data, _REMARKS, (_steps(refit), _thetas(cmt, readings), tests))
+    steps = _steps(refit)
+    text = remarks(values_of(cmt), steps[_NO_DEPTHS], readings)
+    return Findings(rows, data, text, (_steps_table(steps), _thetas(cmt, readings), tests))
 
 
 def _looked_up(controls: dict[str, Values]) -> dict[str, Control]:
@@ -114,7 +95,7 @@ def _cmt_rows(
 ) -> Iterator[Row]:
     scale = columns.by_zone["all"]["events"] / len(fits.all.events)
     controls: dict[str, Values] = {
-        "as a share of today's smaller catalog": {
+        f"as a share of today's {len(fits.all.events):,} events in all zones": {
             zone: {"events": len(fit.events) * scale} for zone, fit in fits.by_zone.items()
         },
         "with the kernel background": values_of(refit(columns, background="kernel")),
@@ -145,7 +126,7 @@ def _fractions(columns: Columns, fits: Fits) -> dict[str, object]:
     }
 
 
-def _steps(refit: Refitter) -> Table:
+def _steps(refit: Refitter) -> Values:
     """From the command's default to the paper's method, one change at a time."""
     whole = replace(TABLE_2, lines=TABLE_2.lines[:1])
     zero = replace(whole, coda="zero")
@@ -155,13 +136,16 @@ def _steps(refit: Refitter) -> Table:
         "+ no limits of depth in the integral": refit(zero, background="kernel"),
         "+ rate held through the coda": refit(whole, background="kernel"),
         "+ background of pair distances": refit(whole),
-        "the same without the depth term": refit(whole, depth_term=False),
+        _NO_DEPTHS: refit(whole, depth_term=False),
     }
-    lines = {label: estimates(fits.all) for label, fits in steps.items()}
+    return {label: estimates(fits.all) for label, fits in steps.items()}
+
+
+def _steps_table(lines: Values) -> Table:
     names = [name for name in TOLERANCES if name not in ("events", "b_value")]
     cells = [
         [label, *(f"{line[name]:#.3g}" if name in line else "-" for name in names)]
-        for label, line in (lines | {"published": whole.by_zone["all"]}).items()
+        for label, line in (lines | {"published": TABLE_2.by_zone["all"]}).items()
     ]
     return Table("Table 2, all: what each choice of method does", ["method", *names], cells)
 

@@ -82,7 +82,7 @@ def ordering_rows(columns: Columns, fits: Fits, controls: Mapping[str, Values]) 
     published, ours = _orderings(columns.by_zone), _orderings(values_of(fits))
     for claim in published:
         tried = "; ".join(
-            f"{label}: {'holds' if _orderings(each)[claim] else 'still fails'}"
+            f"{label}: {'agrees' if _orderings(each)[claim] == published[claim] else 'still fails'}"
             for label, each in controls.items()
         )
         yield Row(
