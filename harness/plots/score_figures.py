@@ -131,7 +131,8 @@ def draw_zone_gains(results: Document, model: str, ax: Axes | None = None) -> Ax
         return None
     axes = _rows([f"{zone['zone']} ({zone['observed']:,})" for zone in own], ax, 0.32)
     _draw_gains(axes, [_as_gain(zone) for zone in own])
-    axes.set(title=model, xlabel=f"Gain over {results['experiment']['baseline']}, nats in all")
+    label = f"Gain over {results['experiment']['baseline']}, nats in all"
+    axes.set(title=model, xlabel=f"{label}\n(95% intervals take events as independent)")
     return axes
 
 

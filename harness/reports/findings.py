@@ -250,7 +250,8 @@ def _against_the_baseline(ranking: list[Standing], baseline: str) -> list[str]:
 
 
 def _on_consistency(results: Document) -> list[str]:
-    clean, windows = [], len(results["windows"])
+    windows = len(results["windows"])
+    clean: dict[str, list[str]] = {}
     rejected: dict[str, list[str]] = {}
     for entry in results["ranking"]:
         scores = consistency_scores(results, entry["model"])
@@ -266,20 +267,29 @@ def _on_consistency(results: Document) -> list[str]:
             reasons = f"{listed(failures)}.{_on_chance(named, failed)}"
             rejected.setdefault(reasons, []).append(entry["model"])
         elif scores:
-            clean.append(entry["model"])
+            clean.setdefault(_what_passed(results, entry["model"]), []).append(entry["model"])
     sentences = [
         f"{listed(models)} {'is' if len(models) == 1 else 'are each'} rejected on {reasons}"
         for reasons, models in rejected.items()
     ]
-    if clean:
-        where = " in each window" if windows > 1 else ""
-        sentences.insert(0, f"{listed(clean)} passed every consistency test{where}.")
+    sentences[:0] = [f"{listed(models)} passed {what}." for what, models in clean.items()]
     if sum(window["pooled"] for window in results["windows"]) > 1:
         # That test is Poisson, which the counts of a catalog-based forecast are not.
         by_catalogs = _catalog_based(results)
         gridded = [entry for entry in results["ranking"] if entry["model"] not in by_catalogs]
         sentences += _on_the_whole_count(gridded)
     return sentences
+
+
+def _what_passed(results: Document, model: str) -> str:
+    """For a model that failed nothing. A test with no verdict was not passed."""
+    own = [s for s in results["scores"] if s["model"] == model and s["test"] in CONSISTENCY_TESTS]
+    if not (silent := [score["test"] for score in own if score["verdict"] == "undefined"]):
+        return "every consistency test" + " in each window" * (len(results["windows"]) > 1)
+    return (
+        f"{len(own) - len(silent):,} of {len(own):,} consistency tests; the rest "
+        f"({listed(dict.fromkeys(silent))}) gave no verdict"
+    )
 
 
 def _on_chance(named: list[WindowScore], failed: list[WindowScore]) -> str:

@@ -18,6 +18,7 @@ def text_of(
     holm=None,
     method=None,
     standing=(),
+    undefined=(),
 ):
     windows = [
         {
@@ -47,6 +48,7 @@ def text_of(
             "test": test,
             **({"method": method} if method else {}),
             "verdict": "fail" if (test, n) in failed else "pass",
+            **({"verdict": "undefined"} if (test, n) in undefined else {}),
             **({"holm_verdict": holm, "holm_tests": 8} if holm else {}),
             **({"holm_verdict": "fail"} if (test, n) in standing else {}),
         }
@@ -105,3 +107,10 @@ def test_what_stands_is_said_of_the_failures_that_are_named():
     assert "Part of that stands after allowing for its 8 tests: the N-test in 2001" in text(
         [s, n], [n]
     )
+
+
+def test_a_test_with_no_verdict_is_not_called_passed():
+    assert "new passed every consistency test in each window." in text_of()
+    text = text_of(undefined=[("CL", 1), ("S", 1)])
+    assert "new passed 6 of 8 consistency tests; the rest (CL and S) gave no verdict." in text
+    assert "every" not in text
