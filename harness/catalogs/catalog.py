@@ -277,6 +277,11 @@ class Catalog(Events):
         first = self.time[0] if self.stated.start is None else self.stated.start
         last = self.time[-1] + np.timedelta64(1, "us")
         last = last if self.stated.end is None else self.stated.end
+        if start is None and end is not None and parse_time(end) <= first:
+            raise InputError(
+                f"the catalog {self.name} starts on {short_date(first)}, and covers nothing before "
+                f"{short_date(parse_time(end))}. Check any start or completeness in its TOML file."
+            )
         return Window.between(first if start is None else start, last if end is None else end)
 
     def take(self, index: Ints | Bools | slice) -> "Catalog":

@@ -10,7 +10,7 @@ from harness.arrays import Bools, Floats, Ints, Times
 from harness.catalogs.catalog import Catalog, without_duplicates
 from harness.completeness.coverage import Level, Stated, joined, without
 from harness.geometry.sphere import EARTH_RADIUS_KM, distance_km, unit_vectors
-from harness.times import Window
+from harness.times import Window, short_date
 from harness.wording import counted
 
 _SAME_KM, _SAME_MAGNITUDE = 100, 1.0
@@ -21,6 +21,7 @@ _CANDIDATES = 200
 _TIMES_CHANCE = 3
 _RIVAL_EVENTS, _RIVAL_SHARE = 10, 0.3
 _WATCHED_KM, _SURE_MARGIN, _CLEARLY_BETTER = 50, 0.3, 0.05
+_ENOUGH_TO_PLACE, _MOST_OF_THE_TIME = 50, 0.8
 _SECOND = np.timedelta64(1, "s")
 
 
@@ -31,6 +32,8 @@ def merged(parts: Sequence[Catalog], name: str) -> Catalog:
     parts, stated, notices = list(parts), _stated(parts), []
     for first, second in combinations(range(len(parts)), 2):
         if _overlap(parts[first], parts[second]):
+            notices += _on_other_places(parts[first], parts[second])
+            notices += _on_other_places(parts[second], parts[first])
             parts[first], parts[second], notice = _reconciled(parts[first], parts[second])
             notices += [notice] * bool(notice)
     whole = replace(Catalog.merge(parts, name), stated=stated)
@@ -42,6 +45,22 @@ def _overlap(one: Catalog, other: Catalog) -> bool:
         return False
     apart = max(one.time[0], other.time[0]) - min(one.time[-1], other.time[-1])
     return bool(apart / _SECOND <= _SECONDS)
+
+
+def _on_other_places(one: Catalog, other: Catalog) -> list[str]:
+    """A warning if `one` adds places for only a part of the time of `other`."""
+    own, theirs = one.extent, other.extent
+    common = (min(own.end, theirs.end) - max(own.start, theirs.start)) / (theirs.end - theirs.start)
+    if min(len(one), len(other)) < _ENOUGH_TO_PLACE or common > _MOST_OF_THE_TIME:
+        return []
+    if np.median(_nearest_km(one, other)) <= _SAME_KM:
+        return []
+    return [
+        f"{one.name} covers places that {other.name} does not, but only from "
+        f"{short_date(own.start)} to {short_date(own.end)}. In a region that needs both, its "
+        "places are taken as quiet in the other years, and their rates are too low. Keep to the "
+        "common years with history_start, or with start and end in a TOML file that names both."
+    ]
 
 
 def _reconciled(one: Catalog, other: Catalog) -> tuple[Catalog, Catalog, str]:
@@ -143,13 +162,17 @@ def _points(events: Catalog) -> Floats:
     return unit_vectors(events.longitude, events.latitude)
 
 
-def _watched(events: Catalog, rival: Catalog) -> Bools:
-    """Whether `rival` reaches to where each event is, in place and in depth."""
+def _nearest_km(events: Catalog, others: Catalog) -> Floats:
     from scipy.spatial import KDTree
 
-    km = KDTree(_points(rival)).query(_points(events))[0] * EARTH_RADIUS_KM
+    km: Floats = KDTree(_points(others)).query(_points(events))[0] * EARTH_RADIUS_KM
+    return km
+
+
+def _watched(events: Catalog, rival: Catalog) -> Bools:
+    """Whether `rival` reaches to where each event is, in place and in depth."""
     deeper = events.depth_km > np.nan_to_num(rival.depth_km, nan=np.inf).max()
-    watched: Bools = (km <= _WATCHED_KM) & ~deeper
+    watched: Bools = (_nearest_km(events, rival) <= _WATCHED_KM) & ~deeper
     return watched
 
 

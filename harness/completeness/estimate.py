@@ -10,6 +10,7 @@ import numpy as np
 
 from harness.arrays import Floats, Times
 from harness.completeness.coverage import Coverage, Period, Stated, within, without
+from harness.completeness.doubts import on_completeness, on_step
 from harness.completeness.episodes import Sample, episodes
 from harness.completeness.eras import changes, step_changes
 from harness.completeness.levels import Era, settle
@@ -72,7 +73,10 @@ def estimate(local: Sample, whole: Sample, asked: Window, stated: Stated) -> Cov
     sizes = events.magnitude[found.sees(events.time, events.magnitude)]
     latest = sizes[-max(_LATEST_EVENTS, int(_LATEST_SHARE * len(sizes))) :]
     rounding = Rounding.of(latest, stated.magnitude_step)
-    return replace(found, rounding=rounding, notes=_notes(found, stretches, stated))
+    notes = _notes(found, stretches, stated) + on_step(latest, stated.magnitude_step)
+    if stated.completeness:
+        notes += on_completeness(events, periods, _estimated(events, stretches, stated))
+    return replace(found, rounding=rounding, notes=notes)
 
 
 def _with_magnitudes(events: Sample) -> Sample:
@@ -119,6 +123,9 @@ class _Clock:
     def time_at(self, years: float) -> np.datetime64:
         stretch = min(int(np.searchsorted(self.before, years, "right")), len(self.starts)) - 1
         time: np.datetime64 = self.starts[stretch] + (years - self.before[stretch]) * _YEAR
+        opens: np.datetime64 = self.starts[stretch]
+        if self.before[-1] >= _YEARS_FOR_DATES and time - opens < DAY:
+            return opens  # or the day after a gap would be a period of its own
         # A date reads better than a time, and is as true.
         day = time.astype("datetime64[D]") + DAY
         return time if self.before[-1] < _YEARS_FOR_DATES else min(day, self.ends[-1])

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from harness.tectonics.zones.partition import Zones
 
 _LAW_DETAILS = ("events_counted", "beta", "corner_magnitude")
-_FAR_BELOW = 0.45
+_FAR_BELOW, _CLEARLY_POORER = 0.45, 0.16
 _UNEVEN_RATIO, _UNEVEN_EVENTS = 3, 30
 
 
@@ -50,9 +50,13 @@ class ActivityRule:
     completeness_magnitude: float | None = None
 
     def coverage(self, request: Request) -> Coverage:
-        if self.completeness_magnitude is None:
+        if (level := self.completeness_magnitude) is None:
             return request.coverage
-        return request.coverage.complete_from(self.completeness_magnitude)
+        # The early years of a long catalog would count as time in which small events were rare.
+        whole = request.coverage
+        poorest = max(level, whole.steady()[0]) + _CLEARLY_POORER
+        able = tuple(period for period in whole.periods if period.magnitude <= poorest)
+        return replace(whole, periods=able).complete_from(level)
 
     def fit(self, request: Request) -> RateFit:
         return self.learn(request).fit

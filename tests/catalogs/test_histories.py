@@ -154,3 +154,33 @@ def test_each_files_statement_holds_where_it_is_the_better_one():
     described("completeness = 4.2", MODERN, "new")
     coverage = read_catalog(["old.toml", "new.toml"]).coverage()
     assert periods_of(coverage) == [(1901, 1970, 5.8), (1970, 2020, 4.2)]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("completeness = 4.0", "said to be complete from magnitude 4, but from 1980"),
+        ("magnitude_step = 0", "lie on steps of 0.1, but magnitude_step is 0."),
+        ("magnitude_step = 0.1\ncompleteness = 5.3", None),
+        ("completeness = [{start = 1980, magnitude = 5.3}, {start = 1995, magnitude = 4}]", None),
+    ],
+)
+def test_a_statement_that_the_events_deny_gets_a_warning(text, warning):
+    events = Truth(complete=((1980, 5.3), (1995, 4.0)), steps=TENTHS, triggered=0.5).catalog(1)
+    notes = request_of(described(text, events)).coverage.notes
+    assert [warning in note for note in notes] == [True] if warning else notes == ()
+
+
+def test_a_start_after_the_forecast_is_named_as_the_fault():
+    with pytest.raises(InputError, match=r"starts on 2030-01-01.*start or completeness"):
+        Uniform().forecast(request_of(described("start = 2030")))
+
+
+def test_files_of_other_places_and_other_years_get_a_warning():
+    whole = Truth().catalog(1)
+    west, east = whole[whole.longitude < 12], replace(whole[whole.longitude > 14], name="east")
+    assert merged([west, east], "both").warnings == ()
+    (warning,) = merged([west, east.select(start="2005")], "both").warnings
+    assert warning.startswith("east covers places")
+    large, small = whole[whole.magnitude >= 4.5], whole[whole.magnitude < 4.5]
+    assert merged([large, small.select(start="2005")], "both").warnings == ()

@@ -150,3 +150,9 @@ def test_any_heap_of_events_gets_ordered_periods_and_a_finite_rate(heaps):
     assert (edges[1:, 0] >= edges[:-1, 1]).all()
     assert 0 < fit_rates(events.time, events.magnitude, coverage).events_a_year < np.inf
     assert summary_of(events.time, events.magnitude, coverage)["complete_events"] > 0
+
+
+def test_a_network_that_comes_back_better_leaves_no_period_of_one_day():
+    truth = Truth(complete=((1980, 5.0), (1992, None), (2005, 4.0)), steps=TENTHS)
+    for seed in range(4):
+        assert min(period.years for period in truth.catalog(seed).coverage().periods) > 0.01

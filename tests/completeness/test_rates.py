@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 from harness import Catalog, MagnitudeBins, make_forecast
 from harness.completeness.coverage import Level, Stated
 from harness.completeness.rates import fit_one_law, fit_rates
+from harness.models.activity import ActivityRule
 from harness.models.hybrid.forecasting import Component, Hybrid
 from harness.models.smoothing.model import Smoothed
 from harness.models.uniform import Uniform
@@ -142,3 +143,10 @@ def test_real_catalogs_need_no_settings(real_data):
         "uniform", "global:5", "2010", "2020", catalog="comcat-global", magnitudes=bins
     )
     assert 10 * rate_above(world, 7) == pytest.approx(123, rel=0.1)
+
+
+def test_a_models_completeness_magnitude_does_not_reach_into_poorer_years():
+    truth = Truth(complete=((1900, 6.0), (1980, 4.0)))
+    rule = ActivityRule(completeness_magnitude=4.4)
+    fit = rule.fit(request_of(truth.catalog(1)))
+    assert fit.above(4.45) == pytest.approx(truth.above(4.45), rel=0.1)
