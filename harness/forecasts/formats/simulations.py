@@ -17,7 +17,8 @@ from harness.catalogs.columns.headings import header_of
 from harness.catalogs.columns.quantities import bounded, depths_km
 from harness.catalogs.reading import Reading
 from harness.errors import InputError
-from harness.files import PathLike, read_text
+from harness.files import PathLike, decoded, read_bytes
+from harness.forecasts.formats import ucerf3_binary
 from harness.forecasts.formats.catalog_csv import COLUMNS
 from harness.forecasts.formats.files import MAP_SIGNATURES
 from harness.forecasts.simulated import MAX_SIMULATIONS, Batch, CatalogForecast
@@ -34,6 +35,7 @@ _ID_COLUMNS = ("catalog_id", "cat_id", "realization_id")
 _FIRST_LINE = re.compile(r"^[ \t]*[^#\s].*", re.MULTILINE)
 _BARE_ROW = re.compile(r"(,{5}|([^,]+,){3} *\d{4}-\d\d?-\d\d?[T ][^,]+,[^,]*,) *\d+ *(,[^,]*)?")
 _ENOUGH_TO_SHOW_A_PERIOD = 100
+_LEAST_COVERED = 0.99  # a simulation starts just after its mainshock
 _HOW_IT_IS_SCORED = (
     "It is catalog-based: N, S and M in each window compare the events with its simulated "
     "catalogs. Gains, the ranking and the Poisson tests use its mean rates."
@@ -57,6 +59,8 @@ class Simulations:
 
     events: Catalog
     count: int
+    period: Window | None = None
+    """What was simulated, if the file says."""
 
     def gridded(
         self,
@@ -70,6 +74,7 @@ class Simulations:
         """The forecast of the events that would be targets, had they happened."""
         if pseudo_events is not None and not 0 <= pseudo_events < np.inf:
             raise InputError(f"the pseudo-events must be zero or more, not {pseudo_events:g}.")
+        self._check_period(start, end)
         during = self.events.select(start=start, end=end)
         if len(self.events) and not len(during):
             raise InputError(
@@ -98,9 +103,21 @@ class Simulations:
         bins, window = (request.region, request.magnitudes, request.depth_km), request.window
         return self.gridded(*bins, window.start, window.end, pseudo_events)
 
+    def _check_period(self, start: TimeLike | None, end: TimeLike | None) -> None:
+        if self.period is None or start is None or end is None:
+            return
+        first, last = parse_time(start), parse_time(end)
+        covered = min(last, self.period.end) - max(first, self.period.start)
+        if covered < _LEAST_COVERED * (last - first):
+            raise InputError(
+                f"{self.events.name}: it simulates only {self.period}, so it would expect too few "
+                f"events from {short_time(first)} to {short_time(last)}. Score a period within its "
+                "own."
+            )
+
 
 def holds_simulations(path: PathLike) -> bool:
-    """Whether a forecast file is catalog-based, by its first line."""
+    """Whether a forecast file is catalog-based, by its opening."""
     try:
         with Path(path).open("rb") as stream:
             opening = stream.read(_OPENING_BYTES)
@@ -108,18 +125,25 @@ def holds_simulations(path: PathLike) -> bool:
         return False  # the reader of gridded forecasts says why
     if opening.startswith((b"\x89HDF", *MAP_SIGNATURES)):
         return False
-    plain = opening.isascii() and b"\0" not in opening
-    return _layout(opening.decode().replace("\r", "\n") if plain else read_text(path)) is not None
+    if ucerf3_binary.recognises(opening):
+        return True
+    if opening.isascii() and b"\0" not in opening:
+        return _layout(opening.decode().replace("\r", "\n")) is not None
+    data = read_bytes(path)
+    return ucerf3_binary.recognises(data) or _layout(decoded(data, path)) is not None
 
 
 def read_simulations(path: PathLike, count: int | None = None) -> Simulations:
-    """Read CSEP's catalog-forecast CSV, or that of Hermes.
+    """Read CSEP's catalog-forecast CSV, that of Hermes, or the binary catalogs of UCERF3-ETAS.
 
     Simulations are numbered from 0, and a number without events is an empty one. Their `count` is
     one more than the last number, unless it is given.
     """
     announce(f"Reading {Path(path).name}")
-    text = read_text(path)
+    if ucerf3_binary.recognises(data := read_bytes(path)):
+        return _of_ucerf3(ucerf3_binary.parse(data, path), count)
+    text = decoded(data, path)
+    del data
     if (layout := _layout(text)) is None:
         raise InputError(f"{path}: not a catalog-based forecast, of columns {','.join(COLUMNS)}.")
     layout.header.check(f"{path}, line {layout.line}", Reading())
@@ -147,6 +171,20 @@ def read_simulations(path: PathLike, count: int | None = None) -> Simulations:
         warnings=[notice.replace(str(path), Path(path).name) for notice in fields.warnings],
     )
     return Simulations(events, count)
+
+
+def _of_ucerf3(contents: ucerf3_binary.Contents, count: int | None) -> Simulations:
+    if count is None and contents.count == 1:
+        raise InputError(
+            f"{contents.events.name}: this is one catalog of UCERF3-ETAS. Give the merged file of "
+            "all, such as results_complete.bin, or say that there is 1 simulation."
+        )
+    if count not in (None, contents.count):
+        raise InputError(
+            f"{contents.events.name}: it holds {counted(contents.count, 'simulation')}, the empty "
+            f"ones included, and not {count:,}. Leave out the number of simulations."
+        )
+    return Simulations(contents.events, contents.count, contents.period)
 
 
 def _layout(text: str) -> CatalogTable | None:
