@@ -11,6 +11,15 @@ def print_ranking(results: Document) -> None:
     output.print_table(RANKING_HEADER, ranking_rows(results))
 
 
+def print_calibration(results: Document) -> None:
+    from harness.reports.calibration_table import CALIBRATION_HEADER, calibration_rows
+
+    if rows := calibration_rows(results):
+        print("Calibration over the windows:")
+        output.print_table(CALIBRATION_HEADER, rows)
+        print()
+
+
 def print_scores(results: Document) -> None:
     """Every score, and the events that each forecast was scored on."""
     columns = ["model", "test", "observed", "expected", "statistic", "quantile", "verdict"]
@@ -26,6 +35,7 @@ def print_scores(results: Document) -> None:
         )
         output.print_table(["model", "until", *sums], steps)
         print()
+    print_calibration(results)
     for account in results["events"]:
         used = f"{account['targets']:,} event{'s' * (account['targets'] != 1)}"
         if account["first"] and account["last"]:

@@ -30,7 +30,12 @@ from harness.evaluation.records import (
     WindowRecord,
 )
 from harness.evaluation.results import RESULTS_FORMAT, Results
-from harness.evaluation.series import pair_scores, sequential_scores, window_scores
+from harness.evaluation.series import (
+    calibration_scores,
+    pair_scores,
+    sequential_scores,
+    window_scores,
+)
 from harness.evaluation.trial import Trial, period_of
 from harness.evaluation.zone_scores import zone_scores
 from harness.files import json_ready
@@ -109,6 +114,8 @@ def evaluate(contest: Contest, context: Context) -> Results:
         targets=_targets(pool) if trial.begun else [],
         updates=_updates(pool),
     )
+    if "Calibration" in trial.rules.tests:
+        document["calibration"] = calibration_scores(contest, trial)
     document["likelihood"] = pooled_likelihoods(pool)
     until = trial.windows[-1].start if context.has_history else trial.span.end
     document["seen"], dots = sight_of(pool.trial, min(until, trial.present.known_until))

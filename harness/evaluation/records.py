@@ -4,7 +4,15 @@ from collections.abc import Sequence
 from typing import Any, Literal, NotRequired, TypedDict
 
 from harness.completeness.records import Seen
-from harness.scoring.records import Number, Period, ScoreRecord, Step, Verdict, WindowScore
+from harness.scoring.records import (
+    Calibration,
+    Number,
+    Period,
+    ScoreRecord,
+    Step,
+    Verdict,
+    WindowScore,
+)
 
 Values = dict[str, Any]
 """Settings, or what a model learned: JSON whose keys are not ours to fix."""
@@ -231,6 +239,7 @@ class Document(TypedDict):
     """Only of `score`."""
     seen: NotRequired[Seen | None]
     likelihood: NotRequired[list[LikelihoodRecord]]
+    calibration: NotRequired[list[Calibration]]
     # Only of a prospective experiment
     seals: NotRequired[list[SealRecord]]
     revisions: NotRequired[list[Revision]]

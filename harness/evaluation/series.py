@@ -1,4 +1,4 @@
-"""Scores window by window: of each model, of all pairs, and as running sums."""
+"""Scores window by window: of each model, of all pairs, as running sums, and their calibration."""
 
 from collections.abc import Sequence
 from itertools import combinations, pairwise
@@ -10,10 +10,11 @@ from harness.evaluation.aftershock_interval import with_aftershock_interval
 from harness.evaluation.contest import Contest
 from harness.evaluation.pooling import Pool, window_score
 from harness.evaluation.trial import Trial
+from harness.scoring.calibration import calibration
 from harness.scoring.comparison import EventRates
 from harness.scoring.multiplicity import correct_scores
-from harness.scoring.records import Details, Step, WindowScore
-from harness.scoring.score import COMPARISON_TESTS, SERIES, Score
+from harness.scoring.records import Calibration, Details, Step, WindowScore
+from harness.scoring.score import COMPARISON_TESTS, CONSISTENCY_TESTS, SERIES, Score
 from harness.scoring.sequential import sequential
 from harness.scoring.simulation import ordinals
 from harness.scoring.suite import pair_tests
@@ -92,6 +93,16 @@ def _compared(
             with_aftershock_interval(s, pool, model) if s["test"] == "T" else s for s in scores
         ]
     return [window_score(model, window, score) for score in scores]
+
+
+def calibration_scores(contest: Contest, trial: Trial) -> list[Calibration]:
+    """Each consistency test of each model, over the windows that do not overlap."""
+    records = []
+    for model in contest.models:
+        scores = [score for part in contest.pool(model).parts(model) for score in part.scores]
+        for test in (test for test in trial.rules.tests if test in CONSISTENCY_TESTS):
+            records.append(calibration(model, test, [s for s in scores if s["test"] == test]))
+    return records
 
 
 def sequential_scores(contest: Contest, trial: Trial) -> list[Step]:

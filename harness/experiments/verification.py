@@ -77,6 +77,8 @@ def verify_results(
                 differences.append(_differs("model", failure["model"], "ran", failure["error"]))
         for section, keys in _IDENTIFYING.items():
             differences += _records(section, saved[section], fresh[section], keys)
+        calibrations = saved.get("calibration", []), fresh.get("calibration", [])
+        differences += _records("calibration", *calibrations, ("model", "test"))
         compared = sum(score["verdict"] != "pending" for score in saved["scores"])
     then = {**provenance["versions"], "source": provenance["code_sha256"]}
     now = {**versions(), "source": code_fingerprint()}

@@ -61,6 +61,7 @@ def export_results(saved: Document, folder: Path) -> dict[str, Any]:
         else:
             skipped[score["test"]] += 1
     results |= dict(_series(saved.get("sequential", [])))
+    results |= dict(_calibrations(saved))
     if not results:
         raise InputError(f"pyCSEP has no form for any of these scores: {', '.join(skipped)}.")
     files = _distinct_files(list(results), folder)
@@ -162,6 +163,23 @@ def _gridded_form(score: WindowScore, statistic: float) -> _Result:
     else:  # settled without simulating: every catalog is empty, or an event was impossible
         distribution = [math.nan if score["observed"] else statistic]
     return {"name": _GRIDDED[test], "quantile": quantile, "test_distribution": distribution}
+
+
+def _calibrations(saved: Document) -> Iterator[tuple[tuple[str, ...], tuple[WindowScore, _Result]]]:
+    """Each in a file under the last window."""
+    last = {(s["model"], s["test"]): s for s in saved["scores"] if s["verdict"] != "pending"}
+    for record in saved.get("calibration", []):
+        if record["statistic"] is not None:
+            score = last[record["model"], record["test"]]
+            result: _Result = {
+                "name": f"{_result(score)['name']} Calibration Test",
+                "type": "CalibrationTestResult",
+                "observed_statistic": record["statistic"],
+                "quantile": record["quantile"],
+                "test_distribution": record["quantiles"],
+                "status": "normal",
+            }
+            yield _path(score, f"Calibration{record['test']}", None), (score, result)
 
 
 def _series(steps: list[Step]) -> Iterator[tuple[tuple[str, ...], tuple[Step, _Result]]]:

@@ -11,6 +11,7 @@ from harness.evaluation.records import (
 )
 from harness.evaluation.results import Results
 from harness.plots.alarm_figures import alarm_figures
+from harness.plots.calibration_figures import calibration_figures
 from harness.plots.comparison_figures import gain_maps, sequential_figures
 from harness.plots.completeness_figures import completeness_figures
 from harness.plots.drawing import Picture, styled
@@ -26,6 +27,7 @@ from harness.plots.score_figures import (
 from harness.plots.update_figures import cumulative_gain_figure, largest_event_maps
 from harness.progress import announce
 from harness.reports import findings, progress, tables
+from harness.reports.calibration_table import CALIBRATION_HEADER, calibration_rows
 from harness.reports.likelihood_table import LIKELIHOOD_HEADER, likelihood_rows
 from harness.reports.rendering import render, save_pictures
 
@@ -64,6 +66,8 @@ def write_pages(results: Results, folder: Path, figures: str = "png") -> Path:
         "zone_rows": tables.zone_rows(document),
         "likelihood_header": LIKELIHOOD_HEADER,
         "likelihood_rows": likelihood_rows(document.get("likelihood", [])),
+        "calibration_header": CALIBRATION_HEADER,
+        "calibration_rows": calibration_rows(document),
         "failures": findings.failure_notices(document),
         "deciding": tables.deciding_events(document),
         "models": [
@@ -85,6 +89,7 @@ def _figures(results: Results) -> dict[str, list[Picture]]:
         "gains": list(gain_figures(document)),
         "gain_maps": list(gain_maps(results)),
         "sequential": list(sequential_figures(document)),
+        "calibration": list(calibration_figures(document)),
         "alarms": list(alarm_figures(document)),
         "consistency": list(consistency_figures(document)),
         "zones": list(zone_figures(document)),

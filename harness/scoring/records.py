@@ -95,6 +95,23 @@ class WindowScore(ScoreRecord, Period):
     """Of a pair of models: whether it is over all windows together."""
 
 
+class Calibration(TypedDict):
+    """Whether one test's quantiles are uniform over the windows."""
+
+    model: str
+    test: str
+    windows: int
+    left_out: int
+    statistic: Number
+    quantile: Number
+    spread_statistic: Number
+    spread_quantile: Number
+    verdict: Verdict
+    note: str | None
+    quantiles: list[float]
+    quantiles_below: list[float]
+
+
 class Step(Period):
     """One period of a model's running sums."""
 

@@ -17,7 +17,7 @@ CONSISTENCY_TESTS = ("N", *LIKELIHOOD_TESTS, "NBD", *BINARY_TESTS, *CATALOG_ONLY
 COMPARISON_TESTS = ("T", "W", "BT")
 INFORMATION_SCORES = ("I0", "I1")
 DIAGRAMS = ("ROC", "Concentration", "Molchan")
-SERIES = ("Pairs", "Sequential")
+SERIES = ("Pairs", "Sequential", "Calibration")
 """These fill sections of their own in the results, and not `scores`."""
 TESTS_ALONE = CONSISTENCY_TESTS + INFORMATION_SCORES + DIAGRAMS
 KNOWN_TESTS = CONSISTENCY_TESTS + COMPARISON_TESTS + INFORMATION_SCORES + DIAGRAMS + SERIES
@@ -70,4 +70,6 @@ def checked_tests(names: Iterable[str]) -> tuple[str, ...]:
             raise unknown_name("test", test, KNOWN_TESTS)
     if not tests:
         raise InputError(f"no test is named. Choose among {', '.join(KNOWN_TESTS)}.")
+    if "Calibration" in tests and not set(tests) & set(CONSISTENCY_TESTS):
+        raise InputError("Calibration tests the quantiles of other tests. Name one too, such as N.")
     return tests

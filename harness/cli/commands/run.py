@@ -5,7 +5,7 @@ from typing import Annotated, cast
 from typer import Argument
 
 from harness.cli import options, output
-from harness.cli.result_output import print_ranking
+from harness.cli.result_output import print_calibration, print_ranking
 from harness.errors import RunError
 from harness.evaluation.records import Document
 
@@ -44,6 +44,7 @@ def run(
         if results["ranking"]:
             print_ranking(results)
             print()
+        print_calibration(results)
         print(*findings(results), sep="\n")
         if rows := progress.next_rows(results):
             print()

@@ -38,7 +38,8 @@ def score(
         Option(
             metavar="LIST",
             help="Of N,L,CL,S,M,T,W,I0,I1 (the default) and NBD, BS, BCL, BT, Brier, ROC, "
-            "Concentration, Molchan, Pairs, Sequential. Catalog-based forecasts add PL, RM, MLL.",
+            "Concentration, Molchan, Pairs, Sequential. Catalog-based forecasts add PL, RM, MLL. "
+            "Calibration needs the windows of `harness run`.",
         ),
     ] = None,
     simulations: Annotated[int, Option(metavar="K", help="Catalogs to simulate a test.")] = 10_000,

@@ -13,6 +13,7 @@ _OF_CATALOGS = "catalog_evaluations."
 _TESTS = {
     **{function: test for test, function in second_opinion.FUNCTIONS.items()},
     **{_OF_CATALOGS + function: test for test, function in catalog_tests.FUNCTIONS.items()},
+    _OF_CATALOGS + "calibration_test": "Calibration",
     "paired_t_test": "T",
     "w_test": "W",
     "brier_score": "Brier",
