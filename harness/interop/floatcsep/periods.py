@@ -14,10 +14,12 @@ from harness.times import DAY, Duration, Window, parse_time, short_time
 KEYS = ("start_date", "end_date", "intervals", "horizon", "offset", "growth", "exp_class")
 _UNITS = {"year": "y", "month": "mo", "week": "w", "day": "d"}
 _SUNDAY = 6
+_CLASSES = {"ti": "ti", "time-independent": "ti", "td": "td", "time-dependent": "td"}
+_COUNTS = {"ti": "intervals", "td": "timeintervals"}
+_IGNORED = {"ti": ("timeintervals", "timeoffset"), "td": ("intervals", "growth")}
 
 
 def windows_of(times: Table, notices: list[str]) -> list[Window]:
-    times.text("exp_class")  # each model's own class says which files it has
     if times.get("time_windows"):
         times.taken.update(KEYS)  # a saved configuration has both, and the list wins
         windows = _listed(times)
@@ -40,28 +42,60 @@ def _listed(times: Table) -> list[Window]:
         raise times.error("time_windows", str(error)) from None
 
 
+def _class_of(times: Table) -> str:
+    name = times.text("exp_class") or "ti"
+    if (found := _CLASSES.get(re.sub("[_ ]", "-", name.lower()))) is None:
+        raise times.error("exp_class", f"it is ti or td, not {name!r}.")
+    return found
+
+
 def _regular(times: Table, notices: list[str]) -> list[Window]:
-    start, end = times.time("start_date"), times.time("end_date")
-    count = times.whole("intervals") or times.whole("timeintervals")
+    """Each class of experiment reads its own keys, and passes over those of the other."""
+    kind, start, end = _class_of(times), times.time("start_date"), times.time("end_date")
     length, growth = _duration(times, "horizon"), times.text("growth") or "incremental"
-    step = _duration(times, "timeoffset") or _duration(times, "offset")
+    ignored, counter = [key for key in _IGNORED[kind] if times.get(key)], _COUNTS[kind]
     if growth not in ("incremental", "cumulative"):
         raise times.error("growth", f"it is incremental or cumulative, not {growth!r}.")
+    if kind == "ti" and end is None and length is None and times.get("intervals"):
+        length = Duration.parse("1d")
+        notices.append("With no end_date or horizon, each window is one day, as in floatCSEP.")
+    rolls = _duration(times, "timeoffset") if kind == "td" and length else None
+    if kind == "td" and not length and times.get("timeoffset"):
+        ignored.append("timeoffset")
+    if rolls and end is not None and times.get(counter):
+        ignored.append(counter)
+    lacks_a_count = end is None or (kind == "td" and not length)
+    if lacks_a_count and not times.get(counter) and _IGNORED[kind][0] in ignored:
+        notices.append(f"{ignored[0]} is read as {counter}, which floatCSEP would ask for.")
+        counter = ignored.pop(0)
+    times.taken.update(ignored)
+    if ignored := [key for key in ignored if times[key] != "incremental"]:
+        notices.append(
+            f"Not honoured: {', '.join(ignored)}. floatCSEP passes over it too, in this "
+            f"time_config of exp_class {kind}."
+        )
+    count = None if counter in ignored else times.whole(counter)
+    step = rolls or _duration(times, "offset")
     if start is None or (end is None and not (count and length)):
-        raise times.error("time_config", "give start_date, and end_date or intervals and horizon.")
+        raise times.error("time_config", f"give start_date, and end_date or {counter} and horizon.")
     if end is not None and end <= start:
         raise times.error("end_date", "it must come after start_date.")
     if (count or 0) > MAX_WINDOWS:
-        raise times.error("intervals", f"the limit is {MAX_WINDOWS:,}.")
+        raise times.error(counter, f"the limit is {MAX_WINDOWS:,}.")
     if length:
-        windows = _by_horizon(times, start, end, count, length, step or length)
-        notices += _unlike_floatcsep(times, windows, end)
+        windows = _by_horizon(start, end, count, length, step or length, bool(rolls))
+        if not 0 < len(windows) <= MAX_WINDOWS:
+            raise times.error("horizon", f"1 to {MAX_WINDOWS:,} windows must fit before end_date.")
+        if count not in (None, len(windows)):
+            raise times.error(counter, f"{len(windows):,} fit the dates and horizon. Remove it.")
+        notices += _unlike_floatcsep(times, windows, end, bool(rolls))
     elif step:
         raise times.error("offset", "it needs a horizon, the length of each window.")
     else:
         assert end is not None
         windows = _equal_parts(Window(start, end), count or 1, notices)
-    return [Window(start, window.end) for window in windows] if growth == "cumulative" else windows
+    grows = growth == "cumulative" and kind == "ti"
+    return [Window(start, window.end) for window in windows] if grows else windows
 
 
 def _duration(times: Table, key: str) -> Duration | None:
@@ -74,42 +108,50 @@ def _duration(times: Table, key: str) -> Duration | None:
 
 
 def _by_horizon(
-    times: Table,
     start: np.datetime64,
     end: np.datetime64 | None,
     count: int | None,
     length: Duration,
     step: Duration,
+    rolls: bool,
 ) -> list[Window]:
+    """Windows that fit before `end`; or if they roll by timeoffset, until one has reached it."""
     windows: list[Window] = []
     for number in range(MAX_WINDOWS + 1):
         window = Window((step * number).after(start), (step * number + length).after(start))
-        if number == count if end is None else window.end > end:
+        if end is None:
+            is_over = number == count
+        else:
+            is_over = bool(windows and windows[-1].end >= end) if rolls else bool(window.end > end)
+        if is_over:
             break
         windows.append(window)
-    if not 0 < len(windows) <= MAX_WINDOWS:
-        raise times.error("horizon", f"1 to {MAX_WINDOWS:,} windows must fit before end_date.")
-    if count not in (None, len(windows)):
-        raise times.error("intervals", f"{len(windows):,} fit the dates and horizon. Remove it.")
     return windows
 
 
-def _unlike_floatcsep(times: Table, windows: list[Window], end: np.datetime64 | None) -> list[str]:
-    first, notices = windows[0].start.astype(datetime), []
+def _unlike_floatcsep(
+    times: Table, windows: list[Window], end: np.datetime64 | None, rolls: bool
+) -> list[str]:
+    starts, notices = [window.start.astype(datetime) for window in windows], []
     anchored = {
-        "year": (first.month, first.day) == (1, 1),
-        "month": first.day == 1,
-        "week": first.weekday() == _SUNDAY,
+        "year": all((start.month, start.day) == (1, 1) for start in starts),
+        "month": all(start.day == 1 for start in starts),
+        "week": all(start.weekday() == _SUNDAY for start in starts),
     }
+    lengths = f"{times.get('horizon')} {times['timeoffset'] if rolls else ''}".lower()
     for unit, agrees in anchored.items():
-        if unit in times["horizon"].lower() and not agrees:
+        if unit in lengths and not agrees:
             notices.append(
                 f"The windows count from start_date. floatCSEP moves them to the start of a {unit}."
             )
-    if times.get("offset"):
+    if times.get("offset") and not rolls:
         notices.append("offset is applied as floatCSEP documents it. Release 0.5.2 ignores it.")
     if end is not None and windows[-1].end < end:
         notices.append(f"No whole window fits after {short_time(windows[-1].end)}: none is scored.")
+    if end is not None and windows[-1].end > end:
+        notices.append(
+            f"As in floatCSEP, the last window ends after end_date: {short_time(windows[-1].end)}."
+        )
     return notices
 
 
