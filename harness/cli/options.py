@@ -34,7 +34,7 @@ Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run tasks on the Dask cluster at this address.")
 ]
 AllowPrograms = Annotated[
-    bool, Option("--allow-programs", help='Let models of the kind "program" run their commands.')
+    bool, Option("--allow-programs", help="Let models be fetched, built and run as programs.")
 ]
 DepthRange = Annotated[
     str | None, Option(metavar="TOP:BOTTOM", help="[default: 0:30, or 0:70 worldwide]")

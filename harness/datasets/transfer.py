@@ -59,13 +59,15 @@ def without_password(address: str) -> str:
 
 
 class Client:
-    """The requests of one download. Nothing else in the package opens a web address."""
+    """The requests of one download. Only git and installers open a web address otherwise."""
 
     def __init__(self) -> None:
         if os.environ.get("HARNESS_OFFLINE"):
             raise DownloadError("HARNESS_OFFLINE is set, which forbids downloads; unset it first.")
         self.asked: list[str] = []
         """Every address that gave a good reply, with its query."""
+        self.announced_bytes = 0
+        """The size that a provider states for the next file, which may pass our limit."""
         self._reached = False
 
     def get(
@@ -134,10 +136,10 @@ class Client:
             with path.open("wb") as stream:
                 for chunk in reply.iter_content(1 << 16):
                     stream.write(chunk)
-                    if stream.tell() > MAX_REPLY_BYTES:
+                    if stream.tell() > (limit := max(MAX_REPLY_BYTES, self.announced_bytes)):
                         raise DownloadError(
                             f"{without_password(address)} sends more than the limit of "
-                            f"{MAX_REPLY_BYTES:,} bytes."
+                            f"{limit:,} bytes."
                         )
             return reply.url
 

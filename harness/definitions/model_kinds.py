@@ -6,7 +6,7 @@ Models read no files. A kind's `build` reads them through `Inputs`, which record
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
@@ -58,6 +58,12 @@ class Inputs:
     components: list["NamedModel"] = field(default_factory=list)
     dates: list[np.datetime64] = field(default_factory=list)
     """Dates of its data sets, and those that its files state. They count as `inputs_date` does."""
+    fetched: Path | None = None
+    """The folder of its files, if they came from git or Zenodo."""
+
+    def in_source(self, name: str) -> str:
+        """A path that starts in what was fetched, if anything was."""
+        return str(self.fetched / name) if self.fetched else name
 
     def file(self, name: PathLike) -> Path:
         """A path from the model's definition, or the name of a data set of one file."""
@@ -108,6 +114,10 @@ class ModelSettings(Settings):
     def waits_for_inputs(self) -> bool:
         """Whether it uses each of its inputs only in windows that open after that one's date."""
         return False
+
+    def pinned(self, inputs: Inputs) -> Self:
+        """Fetch what it takes from elsewhere. The settings returned name exactly what came."""
+        return self
 
     def build(self, inputs: Inputs) -> Model:
         raise NotImplementedError

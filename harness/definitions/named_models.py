@@ -55,6 +55,7 @@ def load_model(
     role = f"model {label}"
     given = (source.given or {}).get(role)
     inputs = Inputs(role, workspace, locate, component, periods or Periods(), given)
+    settings = settings.pinned(inputs)
     model = settings.build(inputs)
     return NamedModel(
         label,

@@ -1,13 +1,10 @@
 """A user's own generator: a class that a package offers by entry point, or any program."""
 
-import os
 import re
-import signal
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, replace
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -17,6 +14,8 @@ import numpy as np
 
 from harness.catalogs.formats.files import write_catalog
 from harness.completeness.coverage import Period
+from harness.definitions.programs.environments import Environment
+from harness.definitions.programs.processes import run_to_end
 from harness.errors import InputError, RunError
 from harness.files import json_text, write_text
 from harness.forecasts.conform import conform
@@ -30,7 +29,6 @@ ENTRY_POINT_GROUP = "quake_harness.models"
 PLACEHOLDERS = ("history", "start", "end", "output", "template", "request", "python")
 REQUEST_FORMAT = 1
 _UNSTEADY_SHARE = 0.1
-_LOG_TAIL_BYTES = 600
 
 
 def installed_models() -> dict[str, EntryPoint]:
@@ -66,7 +64,7 @@ def checked_answer(made: Any, request: Request) -> Forecast:
     if not isinstance(made, Forecast):
         with as_its_failure():
             made = Forecast.from_rates(request.region, request.magnitudes, made, request.depth_km)
-    return _on_every_bin(made, request)
+    return on_every_bin(made, request)
 
 
 @dataclass(frozen=True)
@@ -78,20 +76,22 @@ class Program:
     time_limit_s: float
     simulations: int | None = None
     pseudo_events: float | None = None
+    environment: Environment | None = None
+    """Where it runs instead, if it was fetched."""
 
     def forecast(self, request: Request) -> Forecast:
         with tempfile.TemporaryDirectory(prefix="harness-") as name:
             scratch = Path(name)
             values = self._hand_over(request, scratch)
             pattern = re.compile(rf"\{{({'|'.join(PLACEHOLDERS)})\}}")
-            self._run([pattern.sub(lambda m: values[m[1]], part) for part in self.command], scratch)
+            self._run([pattern.sub(lambda m: values[m[1]], part) for part in self.command])
             if not Path(values["output"]).is_file():
                 raise RunError("the program ended without writing to {output}.")
             try:
                 if holds_simulations(values["output"]):
                     simulated = read_simulations(values["output"], self.simulations)
                     return cautioned(simulated.answer(request, self.pseudo_events), request)
-                return cautioned(_on_every_bin(read_forecast(values["output"]), request), request)
+                return cautioned(on_every_bin(read_forecast(values["output"]), request), request)
             except InputError as error:
                 raise RunError(str(error).replace(values["output"], "its output")) from None
 
@@ -129,45 +129,14 @@ class Program:
                 ],
             }
             write_text(files["request"], json_text(description))
-        return {**period, **files, "python": sys.executable}
+        python = self.environment.python if self.environment else sys.executable
+        return {**period, **files, "python": python}
 
-    def _run(self, arguments: list[str], scratch: Path) -> None:
-        # The data folder holds the later events; the program is not told where it is.
-        environment = {key: value for key, value in os.environ.items() if key != "HARNESS_DATA"}
-        with (scratch / "log").open("w+b") as log:
-            try:
-                child = subprocess.Popen(
-                    arguments,
-                    cwd=self.folder,
-                    env=environment,
-                    stdin=subprocess.DEVNULL,
-                    stdout=log,
-                    stderr=log,
-                    start_new_session=True,
-                )
-            except (OSError, ValueError) as error:
-                raise RunError(f"{arguments[0]!r} could not be started ({error}).") from None
-            try:
-                status = child.wait(self.time_limit_s)
-            except subprocess.TimeoutExpired:
-                raise RunError(
-                    f"the program was stopped at its time limit of {self.time_limit_s:g} s."
-                ) from None
-            finally:
-                _stop_with_its_children(child)
-            if status:
-                log.seek(max(0, log.seek(0, os.SEEK_END) - _LOG_TAIL_BYTES))
-                tail = log.read().decode(errors="replace").strip().splitlines()[-3:]
-                said = f" It said: {' / '.join(map(str.strip, tail))}" if tail else ""
-                raise RunError(f"the program ended with status {status}.{said}")
-
-
-def _stop_with_its_children(child: subprocess.Popen[bytes]) -> None:
-    if hasattr(os, "killpg"):
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(child.pid, signal.SIGKILL)
-    child.kill()
-    child.wait()
+    def _run(self, arguments: list[str]) -> None:
+        if self.environment:
+            self.environment.run(arguments, self.time_limit_s)
+        else:
+            run_to_end(arguments, self.folder, self.time_limit_s)
 
 
 def _periods(request: Request) -> tuple[Period, ...]:
@@ -192,7 +161,7 @@ def cautioned(made: Forecast, request: Request) -> Forecast:
     return replace(made, warnings=(*made.warnings, warning))
 
 
-def _on_every_bin(made: Forecast, request: Request) -> Forecast:
+def on_every_bin(made: Forecast, request: Request) -> Forecast:
     """A generator may not choose the bins that it is scored on."""
     if made.depth_km != request.depth_km:
         raise RunError(

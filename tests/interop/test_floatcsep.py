@@ -25,6 +25,7 @@ CONFIG = {
     "models": "models/list.yml",
     "tests": [N_TEST],
 }
+TD = {"exp_class": "td"}
 MODELS = [{"A": {"path": "a.dat"}}, {"B": {"path": "a.dat", "forecast_unit": 4}}]
 
 
@@ -146,6 +147,33 @@ def test_windows(times, edges, notice):
     assert [notice in text for text in made.notices] == ([True] if notice else [])
 
 
+@pytest.mark.parametrize(
+    ("times", "days", "notice"),
+    [
+        ({"end_date": None, "intervals": 2}, [(1, 2), (2, 3)], "one day"),
+        ({"timeintervals": 2}, [(1, 11)], "timeintervals"),
+        ({"horizon": "5 days", "timeoffset": "1 day"}, [(1, 6), (6, 11)], "timeoffset"),
+        ({"horizon": "5 days", "growth": "cumulative"}, [(1, 6), (1, 11)], None),
+        (TD | {"horizon": "5 days", "growth": "cumulative"}, [(1, 6), (6, 11)], "growth"),
+        (TD | {"horizon": "5 days", "intervals": 7}, [(1, 6), (6, 11)], "intervals"),
+        (TD | {"timeintervals": 2}, [(1, 6), (6, 11)], None),
+        (TD | {"intervals": 2}, [(1, 6), (6, 11)], "is read as timeintervals"),
+        (TD | {"horizon": "6 days", "timeoffset": "4 days"}, [(1, 7), (5, 11)], None),
+        (TD | {"horizon": "6 days", "timeoffset": "3 days"}, [(1, 7), (4, 10), (7, 13)], "after"),
+        (
+            TD | {"end_date": None, "timeintervals": 2, "horizon": "3 days", "timeoffset": "1 day"},
+            [(1, 4), (2, 5)],
+            None,
+        ),
+    ],
+)
+def test_each_class_of_experiment_reads_its_own_keys(times, days, notice):
+    made = translated(time_config={"start_date": "2020-1-1", "end_date": "2020-1-11"} | times)
+    windows = made.definition.tables["windows"]
+    assert [(int(w["start"][8:10]), int(w["end"][8:10])) for w in windows] == days
+    assert [notice in text for text in made.notices] == ([True] if notice else [])
+
+
 def test_settings_of_tests_and_models_are_carried_over():
     functions = {
         "csep.core.poisson_evaluations.spatial_test": {"func_kwargs": {"num_simulations": 77}},
@@ -179,7 +207,9 @@ def test_gridded_files_of_a_program_that_has_run_are_scaled_as_floatcsep_does():
     [
         ({"model_list": [{"A": {"path": "x.dat", "giturl": "r"}}]}, r"list.yml, line 2: giturl"),
         ({"model_list": [{"A": {"path": "x.dat", "zenodo_id": 1}}]}, "not fetched"),
-        ({"model_list": [{"A": {"path": "x", "func": "run"}}]}, "is a program"),
+        ({"model_list": [{"A": {"path": "x", "func": "run"}}]}, "x is missing"),
+        ({"model_list": [{"A": {"path": ".", "func": "run"}}]}, "is a program"),
+        ({"exp_class": "both"}, "ti or td"),
         ({"model_list": [{"A": {"path": "x.dat"}}]}, "x.dat is missing"),
         ({"model_list": [{"A": None, "path": "a.dat"}]}, "indented under NAME"),
         ({"model_list": {"A": 1}}, "a list of one or more"),

@@ -6,7 +6,8 @@ from typing import Annotated, ClassVar
 
 from pydantic import AfterValidator, Field
 
-from harness.definitions.model_kinds import Inputs, ModelSettings
+from harness.definitions.model_kinds import Inputs
+from harness.definitions.programs.sources import SourceSettings
 from harness.errors import InputError
 from harness.forecasts.assembly import NO_DEPTHS
 from harness.forecasts.forecast import UNSTATED_DEPTHS, Forecast
@@ -18,7 +19,7 @@ from harness.models.fixed import Fixed
 from harness.models.request import Model
 
 
-class FileSettings(ModelSettings):
+class FileSettings(SourceSettings):
     ready_made: ClassVar[bool] = True
 
     path: str
@@ -29,8 +30,12 @@ class FileSettings(ModelSettings):
     masks: bool | None = None
     """False scores every bin of a table, whatever its flag."""
 
+    @property
+    def only_file(self) -> str | None:
+        return self.path
+
     def build(self, inputs: Inputs) -> Model:
-        if holds_simulations(path := inputs.file(self.path)):
+        if holds_simulations(path := inputs.file(inputs.in_source(self.path))):
             raise InputError(f'{path}: this forecast is catalog-based. Give it kind = "files".')
         return Fixed(self.read(path), self.years)
 

@@ -39,11 +39,15 @@ class FilesSettings(FileSettings, SimulationSettings):
                 raise unknown_name("placeholder", name, _ENDS)
         return path
 
+    @property
+    def only_file(self) -> str | None:
+        return None if _PLACEHOLDER.search(self.path) else self.path
+
     def build(self, inputs: Inputs) -> Model:
         asked = inputs.periods
         update = asked.update if self.time_dependent else None
         periods = [period for window in asked.windows for period in intervals_of(window, update)]
-        names = {period: name_for(self.path, period) for period in periods}
+        names = {period: inputs.in_source(name_for(self.path, period)) for period in periods}
         if len(set(names.values())) < len(names):
             raise InputError(
                 f"{inputs.role}: {self.path!r} gives several periods the same file. Put {{start}} "

@@ -69,7 +69,7 @@ def translate(path: Path, workspace: Workspace) -> Translation:
 
 def _region(space: Table, folder: Path, models: list[LocalModel], workspace: Workspace) -> Any:
     name = space.take("region", str, "the name of a region or of a file of its cells")
-    if name is None and not models[0].is_catalog_based:
+    if name is None and models[0].first_file and not models[0].is_catalog_based:
         return {"cells": workspace.portable(models[0].first_file)}
     if name and name.rpartition(".")[2] in _REGIONS:
         return _REGIONS[name.rpartition(".")[2]]

@@ -1,0 +1,1 @@
+"""Models from elsewhere: fetching them, building their environments, and running them."""
