@@ -38,7 +38,9 @@ def zone_scores(pool: Pool, baseline: str) -> list[ZoneRecord]:
                 "observed": len(own.rates),
                 "expected": own.total,
                 "log_likelihood": likelihood,
-                "note": None if own.rates.size else "no events, so no gain an event",
+                "note": None
+                if own.rates.size
+                else "no events, so no information gain per earthquake",
             }
             if not all(side.rates.all() for side in (own, rates[baseline])):
                 record["note"] = "an event in a bin of zero rate in the model or the baseline"

@@ -187,22 +187,27 @@ class Forecast:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The numbers of cells and of magnitude bins."""
         return len(self.region), len(self.magnitudes)
 
     @cached_property
     def by_cell(self) -> Floats:
+        """Expected earthquakes in each cell, over all magnitudes."""
         return frozen(self.spatial @ self.spectra.sum(axis=1))
 
     @cached_property
     def by_magnitude(self) -> Floats:
+        """Expected earthquakes in each magnitude bin, over all cells."""
         return frozen(self.spatial.sum(axis=0) @ self.spectra)
 
     @property
     def by_term(self) -> Floats:
+        """Expected earthquakes from each of `terms`."""
         return self.spatial.sum(axis=0) * self.spectra.sum(axis=1)
 
     @cached_property
     def total(self) -> float:
+        """Expected earthquakes in all bins, over the whole period."""
         return float(self.by_cell.sum())
 
     @property

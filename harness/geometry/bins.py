@@ -96,6 +96,7 @@ class MagnitudeBins:
 
     @property
     def minimum(self) -> float:
+        """The lower edge of the first bin."""
         return float(self.edges[0])
 
     def locate(self, magnitude: ArrayLike) -> Ints:

@@ -142,6 +142,7 @@ class Region:
 
     @cached_property
     def fingerprint(self) -> str:
+        """A hash of the cells."""
         return digest(self.lon_edges, self.lat_edges, self.slots)
 
     def columns_and_rows(self, cells: Ints | None = None) -> tuple[Ints, Ints]:
@@ -164,6 +165,7 @@ class Region:
 
     @cached_property
     def area_km2(self) -> Floats:
+        """The area of each cell."""
         column, row = self.columns_and_rows()
         widths = np.radians(np.diff(self.lon_edges)) * EARTH_RADIUS_KM**2
         return frozen(widths[column] * np.diff(np.sin(np.radians(self.lat_edges)))[row])
@@ -196,6 +198,7 @@ class Region:
 
     @property
     def is_global(self) -> bool:
+        """Whether the cells cover the whole Earth."""
         spans = np.ptp(self.lon_edges) + np.ptp(self.lat_edges)
         return self.slots is None and bool(spans > 540 - 1e-6)
 

@@ -40,7 +40,7 @@ class MagnitudeSummary:
             return ["nothing is fitted: that takes two events of different magnitude"]
         notes = []
         if complete is None:
-            notes.append("too few events to judge completeness")
+            notes.append("too few events for a completeness magnitude")
         elif complete > self.threshold + _COMPLETENESS_SLACK:
             notes.append(f"complete only from {complete:g}, so the slopes are biased low")
         if fit.events < _FEW_EVENTS:

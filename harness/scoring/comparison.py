@@ -136,7 +136,9 @@ def _paired_t(model: EventRates, baseline: EventRates) -> Score:
         return Score("T", count, model.total, gain, np.nan, verdict, note, _NO_INTERVAL)
 
     if count == 0:
-        return without_interval(np.nan, "undefined", "no events: there is no gain an event")
+        return without_interval(
+            np.nan, "undefined", "no events: there is no information gain per earthquake"
+        )
     if reason := _impossible_events(model, baseline):
         if not model.rates.all() and not baseline.rates.all():
             return without_interval(np.nan, "undefined", f"{reason}: both likelihoods are zero")
