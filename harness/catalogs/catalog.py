@@ -133,9 +133,10 @@ class Catalog(Events):
         return without_duplicates(catalog_of(exchange.from_pandas(frame, Reading(**options))))
 
     @staticmethod
-    def from_pycsep(catalog: Any) -> "Catalog":
+    def from_pycsep(catalog: Any, *, skip_bad_rows: bool = False) -> "Catalog":
         """The events of a `CSEPCatalog`."""
-        read = without_duplicates(catalog_of(exchange.from_pycsep(catalog)))
+        events = exchange.from_pycsep(catalog, Reading(skip_bad_rows=skip_bad_rows))
+        read = without_duplicates(catalog_of(events))
         return replace(read, name=catalog.name or "")
 
     @staticmethod

@@ -15,6 +15,7 @@ from harness.times import format_time
 _SAME_EVENT_TIME = np.timedelta64(60, "s")
 _SAME_EVENT_KM = 100
 _LARGE_MAGNITUDE, _LARGE_KM = 0.5, 50
+_SUSPECT_TIME = np.timedelta64(10, "m")
 _REPORTED = 3
 # A placeholder, or a long number that a spreadsheet has rounded, names no one event.
 _NO_ID = re.compile(r"[-?0.]*|nan?|n/a|none|null|unknown|\d([.,]\d+)?e\+\d+", re.IGNORECASE)
@@ -57,10 +58,12 @@ def lesser_origins(
 
     `merits` ranks some rows, the weightiest measure first. Where it cannot tell, the larger
     magnitude wins, so that no target is lost; then a known depth, then the earlier time.
+    Without `merits`, as for a whole catalog, rows that were kept though in doubt are reported too.
     """
-    rows, group = _sharing_ids(events)
+    rows, group, doubtful = _sharing_ids(events)
+    doubts = _both_kept(events, doubtful) if merits is None else []
     if not rows.size:
-        return rows, []
+        return rows, doubts
     keys = [*(merits(rows) if merits else ()), events.magnitude[rows]]
     keys.append(np.isfinite(events.depth_km[rows]) * 1.0)
     rows = rows[np.lexsort([*(-key for key in reversed(keys)), group])]
@@ -70,7 +73,7 @@ def lesser_origins(
     unlike = (gap > 0) | (km > 1e-3) | (events.time[lost] != events.time[kept])
     unlike |= ~np.isclose(events.depth_km[lost], events.depth_km[kept], equal_nan=True)
     if not unlike.any():
-        return lost, []
+        return lost, doubts
     notice = (
         "rows with the id of a nearby event but other values were left out as duplicates, and the "
         f"better origin was kept (rows: {np.count_nonzero(unlike):,})."
@@ -85,11 +88,25 @@ def lesser_origins(
     ]
     if cases:
         notice += f" Large differences ({len(large):,}): {'; '.join(cases)}."
-    return lost, [notice]
+    return lost, [notice, *doubts]
 
 
-def _sharing_ids(events: Events) -> tuple[Ints, Ints]:
-    """Rows that are one event by id, time and place, and for each the number of that event."""
+def _both_kept(events: Events, pairs: Ints) -> list[str]:
+    if not pairs.size:
+        return []
+    times = " and ".join(format_time(time) for time in events.time[pairs[:, 0]])
+    return [
+        f"rows with one id, over 60 s or {_SAME_EVENT_KM} km apart, were kept as two events "
+        f"(pairs: {pairs.shape[1]:,}). The first is {str(events.event_id[pairs[0, 0]])!r}, at "
+        f"{times}, {_km(events, *pairs[:, :1])[0]:.0f} km apart."
+    ]
+
+
+def _sharing_ids(events: Events) -> tuple[Ints, Ints, Ints]:
+    """Rows that are one event by id, time and place, and for each the number of that event.
+
+    Last come the pairs of rows that share an id and are minutes apart, but too far to be one.
+    """
     ids, time = np.atleast_1d(events.event_id), events.time
     # Sorting a hash of each id brings equal ones together far sooner than sorting the text.
     hashes = np.zeros(len(ids), dtype=np.uint64)
@@ -99,15 +116,17 @@ def _sharing_ids(events: Events) -> tuple[Ints, Ints]:
     ordered = np.sort(hashes)
     shared = ordered[1:][(ordered[1:] == ordered[:-1]) & (ordered[1:] != 0)]
     if not shared.size:
-        return np.array([], np.int64), np.array([], np.int64)
+        return np.array([], np.int64), np.array([], np.int64), np.array([], np.int64)
     order = np.flatnonzero(np.isin(hashes, shared))
     order = order[np.lexsort([time[order], hashes[order]])]
     earlier, later = order[:-1], order[1:]
-    same = (ids[earlier] == ids[later]) & (time[later] - time[earlier] <= _SAME_EVENT_TIME)
+    near = (ids[earlier] == ids[later]) & (time[later] - time[earlier] <= _SUSPECT_TIME)
+    near[near] = ~_unnamed(events, later[near])
+    same = near & (time[later] - time[earlier] <= _SAME_EVENT_TIME)
     same[same] = _km(events, earlier[same], later[same]) <= _SAME_EVENT_KM
-    same[same] = ~_unnamed(events, later[same])
     follows, leads = np.append(False, same), np.append(same, False)
-    return order[follows | leads], np.cumsum(~follows[follows | leads]) - 1
+    doubtful = np.array([earlier, later])[:, near & ~same]
+    return order[follows | leads], np.cumsum(~follows[follows | leads]) - 1, doubtful
 
 
 def _alike(catalog: Events) -> tuple[Ints, Ints]:

@@ -31,10 +31,16 @@ def from_pandas(frame: Any, reading: Reading, source: str = "DataFrame") -> Even
 
     def values_at(position: int, rows: slice) -> list[object]:
         column = frame.iloc[rows, position]
+        if column.dtype == object:  # such as bytes, which pandas would try to decode
+            column = column.map(_text, na_action="ignore")
         return column.astype(str).where(column.notna(), "").tolist()
 
     names = [str(name) for name in frame.columns]
     return sources.events_of_columns(names, values_at, source, reading, "row")
+
+
+def _text(value: object) -> str:
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
 def to_pycsep(catalog: Events) -> Any:
@@ -49,10 +55,10 @@ def to_pycsep(catalog: Events) -> Any:
     return CSEPCatalog(data=rows, name=catalog.name or None)
 
 
-def from_pycsep(catalog: Any) -> Events:
+def from_pycsep(catalog: Any, reading: Reading) -> Events:
     rows = [] if catalog.catalog is None else catalog.catalog.tolist()
     events = [[row[0].decode(errors="replace"), *row[1:]] for row in rows]
-    return sources.csep_events(events, "CSEPCatalog", Reading())
+    return sources.csep_events(events, "CSEPCatalog", reading)
 
 
 def to_obspy(catalog: Events) -> Any:
@@ -111,12 +117,14 @@ def _obspy_row(event: Any, reading: Reading) -> list[object]:
     if reading.origin == "hypocentre" and origin is not None:
         origin = next((o for o in (origin, *event.origins) if o.origin_type != "centroid"), origin)
     mechanism = chosen(event.preferred_focal_mechanism(), event.focal_mechanisms)
+    size = chosen(event.preferred_magnitude(), event.magnitudes)
     solution = getattr(mechanism, "moment_tensor", None)
     return [
         sources.short_id(str(event.resource_id)),
         event.event_type,
         *(getattr(origin, name, None) for name in ("time", "longitude", "latitude", "depth")),
-        getattr(chosen(event.preferred_magnitude(), event.magnitudes), "mag", None),
+        *(getattr(size, name, None) for name in ("mag", "magnitude_type")),
+        getattr(origin, "evaluation_status", None),
         getattr(solution, "scalar_moment", None),
         *(getattr(getattr(solution, "tensor", None), name, None) for name in _OBSPY_TENSOR),
     ]

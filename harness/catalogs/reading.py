@@ -1,7 +1,9 @@
 """What a user can say about a catalog that its files do not say themselves."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
@@ -20,6 +22,25 @@ ROLES = (
     *("time", "date", *TIME_PARTS),
     *("longitude", "latitude", "magnitude", "depth", "id", "type", "moment", *TENSOR_COLUMNS),
 )
+_HOW_TO_SKIP = (
+    "Give the command --skip-bad-rows; or read_catalog skip_bad_rows=True; or name as the catalog "
+    f'a .toml file that holds:\n  format = {DESCRIPTION_FORMAT}\n  files = ["YOUR-FILE"]\n'
+    "  skip_bad_rows = true"
+)
+_skipping = ContextVar("skipping_bad_rows", default=False)
+
+
+@contextmanager
+def skipping_bad_rows() -> Iterator[None]:
+    """Have every catalog that is read inside the block count out its bad rows.
+
+    That changes no catalog that can be read without it, so results need not record it.
+    """
+    token = _skipping.set(True)
+    try:
+        yield
+    finally:
+        _skipping.reset(token)
 
 
 @dataclass(frozen=True)
@@ -71,7 +92,7 @@ class Reading:
         self, faults: Sequence[Fault], rows: int, source: str, counted_in: str = "line"
     ) -> tuple[Counter[str], list[str]]:
         """The counts of bad rows among `rows`, and a warning. Unless asked to skip, an error."""
-        remedy = None if self.skip_bad_rows else how_to_set_all({"skip_bad_rows": True})
+        remedy = None if self.skip_bad_rows or _skipping.get() else _HOW_TO_SKIP
         return counted_out(faults, rows, source, counted_in, remedy)
 
 
@@ -80,15 +101,12 @@ def how_to_set(key: str, value: str) -> str:
     return how_to_set_all({key: value})
 
 
-def how_to_set_all(options: Mapping[str, str | bool]) -> str:
+def how_to_set_all(options: Mapping[str, str]) -> str:
     flags, keys = [], []
     for key, value in options.items():
         role, flag = key.removeprefix("columns."), f"--{key.replace('_', '-')}"
-        if value is True:
-            flags.append(flag)
-        else:
-            flags.append(f"{flag} {value}" if role == key else f"--column {role}={value}")
-        keys.append(f"\n  {key} = " + ("true" if value is True else f'"{value}"'))
+        flags.append(f"{flag} {value}" if role == key else f"--column {role}={value}")
+        keys.append(f'\n  {key} = "{value}"')
     return (
         f"Give `harness catalog` {' '.join(flags)}; or, for any command, name as the catalog a "
         f'.toml file that holds:\n  format = {DESCRIPTION_FORMAT}\n  files = ["YOUR-FILE"]'

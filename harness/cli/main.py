@@ -11,6 +11,7 @@ import typer
 from typer.core import TyperGroup
 
 from harness.cli import commands, output
+from harness.cli.bad_rows import with_option_to_skip
 from harness.cli.narrow_encodings import spell_what_cannot_be_encoded
 from harness.errors import InputError, RunError
 from harness.version import __version__
@@ -63,7 +64,7 @@ def _add_commands(group: typer.Typer, package: ModuleType) -> None:
             _add_commands(subgroup, module)
             group.add_typer(subgroup, name=found.name)
         else:
-            group.command()(getattr(module, found.name))
+            group.command()(with_option_to_skip(getattr(module, found.name)))
 
 
 _add_commands(app, commands)

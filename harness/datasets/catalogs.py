@@ -90,7 +90,7 @@ class CatalogSource:
             return self.given
         library = _library_of(self.given)
         if library == "csep":
-            return Catalog.from_pycsep(self.given)
+            return Catalog.from_pycsep(self.given, skip_bad_rows=reading.skip_bad_rows)
         events = (exchange.from_pandas if library == "pandas" else exchange.from_obspy)(
             self.given, reading
         )

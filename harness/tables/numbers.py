@@ -8,9 +8,10 @@ import numpy as np
 
 from harness.arrays import Floats
 from harness.tables.fields import Fields, Texts, blocks, grouped, holds
-from harness.tables.unknowns import is_foreign_word, means_unknown
+from harness.tables.unknowns import may_mean_unknown, means_unknown
 
 _GROUPED = re.compile(r"\d{1,3}(?P<gap>[,.'\s])\d{3}((?P=gap)\d{3})*(?!(?P=gap))[.,]\d+")
+_MOST_WORDS = 10
 _EXACT_DIGITS = 15
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(_EXACT_DIGITS + 1)])
 
@@ -49,6 +50,7 @@ def numbers(fields: Fields, role: str, parse: Callable[[str], float | None] = nu
             fields.reject(np.strings.find(texts, b",") >= 0, role, problem)
         texts = np.strings.replace(texts, b",", b".")
     values, bad = np.empty(len(texts)), np.zeros(len(texts), dtype=bool)
+    guessed: dict[str, bytes] = {}
     for block in blocks(len(texts)):
         if not holds(texts[block], b"_"):  # which Python would read as nothing
             with suppress(ValueError):
@@ -58,12 +60,16 @@ def numbers(fields: Fields, role: str, parse: Callable[[str], float | None] = nu
             number, word = None, text.decode().lower()
             with suppress(ValueError):
                 number = parse(word)
-            if number is None and is_foreign_word(word) and not means_unknown(word):
-                fields.warn(f"the {role} {word!r} was read as unknown.")
+            if number is None and may_mean_unknown(word) and not means_unknown(word):
+                guessed[word] = text
             elif number is None and not means_unknown(word):
                 bad[block][rows] = True
             values[block][rows] = np.nan if number is None else number
+    if len(guessed) > _MOST_WORDS:  # then the column holds names
+        bad |= np.isin(texts, list(guessed.values()))
     fields.reject(bad, role, "is not a number. Correct it, or remove the row.")
+    if guessed:
+        fields.warn(f"the {role} {' or '.join(map(repr, guessed))} was read as unknown.")
     return values
 
 

@@ -9,14 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness.arrays import Ints
+from harness.tables.time_words import respelled
 
 TimeKind = Literal["instant", "date", "clock"]
 TIME_PARTS = ("year", "month", "day", "hour", "minute", "second")
 DIGITS = (*TIME_PARTS, "first", "other", "hours", "minutes")
 SHAPES = bytes.maketrans(b"123456789", b"0" * 9)
 
+_LONGEST = 60
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
+_NAME = rf"(?P<name>{'|'.join(_MONTHS)})(?!ras)[a-z]{{0,6}}\.?"
 _DATES = (
     r"(?P<year>0000)[-/. ](?P<month>[0 ]?0)[-/. ](?P<day>[0 ]?0)",
     r"(?P<first>00?)[-/.] ?(?P<other>00?)[-/.] ?(?P<year>0000)",
@@ -60,6 +62,12 @@ def time_kind(text: str) -> TimeKind | None:
     >>> [time_kind(text) for text in ("2020-01-02T03:04", "2/1/2020", "3:04 PM", "20200102")]
     ['instant', 'date', 'clock', None]
     """
+    wordy = len(text) < _LONGEST and re.search(r"[^\W\d]", text) and re.search(r"\d\d", text)
+    return plain_kind(text) or (plain_kind(respelled(text)[0]) if wordy else None)
+
+
+def plain_kind(text: str) -> TimeKind | None:
+    """The same for a field that needs no respelling."""
     shape = text.encode(errors="replace").translate(SHAPES)
     if not shape.strip(b"0") or re.fullmatch(rb"0*[.,]0*", shape):
         return None

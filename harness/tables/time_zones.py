@@ -15,13 +15,18 @@ from harness.tables.fields import Fields, grouped
 DateOrder = Literal["day-first", "month-first"]
 JAPANESE_TIME = "時刻|日時|発生|日付|年月日|日本"
 
-_ZONE_FREE = re.compile(r"(utc?|gmt|z|iso ?(8601)?|m?s|sec|hrs?|[0:]++|[ymdhs]++\b|\W)*")
+_ZONE_FREE = re.compile(r"(utc?|tu|gmt|z|iso ?(8601)?|m?s|sec|hrs?|[0:]++|[ymdhs]++\b|\W)*")
 _ZONES = {
     f"^jst$|japan|{JAPANESE_TIME}": "Asia/Tokyo",
     "^kst$": "Asia/Seoul",
-    "beijing|北京": "Asia/Shanghai",
-    "philippine": "Asia/Manila",
+    "^bjt$|beijing|北京": "Asia/Shanghai",
+    "^pht?$|philippine": "Asia/Manila",
     "^wib$": "Asia/Jakarta",
+    "^wita$": "Asia/Makassar",
+    "^tsi?$": "Europe/Istanbul",
+    "^msk$": "Europe/Moscow",
+    "^hst$": "-10:00",
+    "^aest$": "+10:00",
     "^(mez|cet)$": "+01:00",
     "^(mesz|cest)$": "+02:00",
     "^nzst$": "+12:00",

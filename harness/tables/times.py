@@ -13,6 +13,7 @@ from harness.arrays import Bools, Floats, Ints, Times
 from harness.errors import InputError
 from harness.tables.fields import Fields, Texts, blocks, grouped, holds
 from harness.tables.numbers import numbers
+from harness.tables.time_columns import make_usual
 from harness.tables.time_shapes import DIGITS, SHAPES, TIME_PARTS, has_dates, match_of, values_of
 from harness.tables.time_zones import TimeHints, in_utc, refuse_local_times
 
@@ -25,6 +26,7 @@ _EXAMPLE = "Write it as 2006-01-31 or 2006-01-31T12:00:00Z, with all four digits
 _SPREADSHEET = " If it is a spreadsheet's day number, format the column as dates."
 
 _COUNT = re.compile(rb"[-+]?[\d.,]+(e\+?\d+)?", re.IGNORECASE)
+_NO_CLOCK = re.compile(rb"-1(\.0*)?|(-9+|99+)(\.9*0*)?")
 _NONE: Texts = np.array([], dtype=np.bytes_)
 
 Parts = dict[str, Ints]
@@ -34,6 +36,7 @@ def times(fields: Fields, hints: TimeHints) -> Times:
     """The instants of the rows, in UTC."""
     if not len(fields):
         return np.array([], dtype="datetime64[us]")
+    make_usual(fields)
     present, mapped = fields.columns.keys(), hints.chosen
     is_whole = "time" in present and _has_dates(fields.columns["time"])
     if is_whole and "time" not in mapped and mapped & {"date", "year"}:
@@ -101,6 +104,7 @@ def _joined(fields: Fields, hints: TimeHints) -> Texts:
         return date
     if (day == date).mean() > 0.5 and b":" in day.tobytes():
         return date  # which holds the clock too
+    _blank_unknown_clocks(fields)
     seconds = numbers(fields, "second")
     if "second" in columns:
         fields.reject((seconds < 0) | (seconds >= 100), "second", "is not between 0 and 100.")
@@ -113,6 +117,17 @@ def _joined(fields: Fields, hints: TimeHints) -> Texts:
         fields.warn(f"a blank hour or minute was read as 0 (rows: {blank:,}).")
     clock = _written(hour, 2) + b":" + _written(minute, 2) + b":" + _written(micro // 10**6, 2)
     return day + b" " + clock + b"." + _written(micro % 10**6, 6)
+
+
+def _blank_unknown_clocks(fields: Fields) -> None:
+    """Historical catalogs write -1 or 99 for a part of the clock that is not known."""
+    for part in fields.columns.keys() & set(TIME_PARTS[3:]):
+        texts = fields.columns[part]
+        odd = np.strings.startswith(texts, b"-") | np.strings.startswith(texts, b"99")
+        if rows := [row for row in np.flatnonzero(odd) if _NO_CLOCK.fullmatch(texts[row])]:
+            fields.columns[part] = texts.copy()
+            fields.columns[part][rows] = b""
+            fields.warn("hours, minutes or seconds such as -1 and 99 were read as blank.")
 
 
 def _with_clocks(fields: Fields, day: Texts) -> Texts:

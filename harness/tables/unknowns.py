@@ -25,10 +25,18 @@ _WORDS = (
     "onbekend okand ukjent ukendt oþekkt* tuntematon teadmata nezinom* nezinam* nieznan* brak* "
     "neznam* neznan* nepoznat* ismeretlen bilinmiyor bilinmeyen belirsiz yok namelum panjohur* "
     "tidakdiketahui tidakada hindialam khongro khongxacdinh haijulikani "
+    "anhysbys ezezagun* descon* ukendt okend* ukjend onbepaald neurcen* nezjisten* nezisten* "
+    "nedeterminat* nedostupn* nenustatyt* maaramata belirtilmemis hesaplanamadi anaithnid "
+    "mhuxmaghruf nomalum belgisiz takdiketahui tiada walangdata dialam ignotum nekonata "
+    "pending tbd enrevision pendiente "
     "不明 不詳 不详 未知 未定 なし 無 无 미상 불명 없음 неизвестн* нет нетданных нд невідом* "
     "αγνωστ* نامشخص نامعلوم غيرمعروف مجهول לאידוע"
 )
 _UNKNOWN = re.compile("|".join(["", *folded(_WORDS).replace("*", ".{0,6}").split()]))
+_DENIAL = re.compile(
+    r"(no[nt]?|nao|ne[m]?|ni[ec]?|niet|nicht|nije|nu|ei|ej|inte|ikke|ekki|ingen|geen|keine?|ohne|"
+    r"sin|sem|sense|senza|sans|pas|bez|brak|nincs|tidak|belum|tak|hindi|khong|without)[ _][a-z]"
+)
 _SIGNS = re.compile(r"[-\s.?/\\_*<>()\[\]#–—―ー]")
 
 
@@ -41,8 +49,13 @@ def means_unknown(text: str) -> bool:
     return _UNKNOWN.fullmatch(_SIGNS.sub("", folded(text))) is not None
 
 
-def is_foreign_word(text: str) -> bool:
-    """Whether it is a word in a script other than the Latin, and so no mistyped number."""
-    letters = [letter for letter in text if letter.isalpha()]
-    latin = any("LATIN" in unicodedata.name(letter, "") for letter in letters)
-    return len(letters) > 1 and not latin and not any(map(str.isnumeric, text))
+def may_mean_unknown(text: str) -> bool:
+    """Whether it is a denial, or has letters that English lacks, and so is no mistyped number.
+
+    >>> [may_mean_unknown(words) for words in ("no calculable", "ไม่ทราบ", "4.x", "oops")]
+    [True, True, False, False]
+    """
+    letters = "".join(filter(str.isalpha, text))
+    if len(letters) < 2 or any(map(str.isnumeric, text)):
+        return False
+    return not letters.isascii() or _DENIAL.match(text.lower()) is not None

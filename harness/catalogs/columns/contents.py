@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from statistics import median
 
-from harness.catalogs.columns.event_types import ISC_EARTHQUAKES, is_earthquake
+from harness.catalogs.columns.event_types import ISC_EARTHQUAKES, is_earthquake, names_earthquakes
 from harness.catalogs.columns.headings import Header, header_of, is_known_name, parts_of
 from harness.catalogs.columns.quantities import SCALE
 from harness.tables.numbers import is_number, number_in
+from harness.tables.time_columns import DAY_OF_YEAR
 from harness.tables.time_shapes import TIME_PARTS, TimeKind, time_kind
 from harness.tables.times import HOUR_AND_MINUTE
 from harness.tables.unknowns import means_unknown
@@ -29,9 +30,18 @@ _SHORT_FOR_DEPTH = ("cd", "z", "zkm", "hkm")  # CD is a centroid's depth
 _OF_SOMETHING_ELSE = re.compile(
     r"err|unc|sig|std|type|fix|flag|qual|method|source|author|count|num|nst|gap|rms|dist|azi|"
     r"min|max|delta|diff|station|site|water|moho|slab|main|parent|complete|strike|dip|rake|"
-    r"intens|^(e[hxyzr]|er[hz]|d[xyz]|[xyn]|no|nph|mmi|cdi|io|mc|index|)$|id$|^unnamed"
+    r"intens|energ|moment|weight|prob|^(e[hxyzr]|er[hz]|d[xyz]|[xyn]|n[or]|nph|mmi|cdi|io|mc|index)$|"
+    r"id$|^unnamed"
 )
 _NOT_THE_ORIGIN = re.compile(r"updat|modif|creat|revis|load|publish|insert|arriv|pick|durat|main")
+_NO_PART = re.compile(r"lat|lon|mag|err|unc|sig|rms|gap|nst|num|count|intens|id$|^[xyzn]$")
+_OF_TYPES = re.compile("typ|tipo|class|kind|categ|^et$|art$")
+_PACKED_DATE = r"(1[89]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
+_PACKED_CLOCK = r"([01]\d|2[0-3])[0-5]\d[0-6]\d(\.\d*)?"
+_PACKED = {"date": _PACKED_DATE, "clock": _PACKED_CLOCK, "instant": _PACKED_DATE + _PACKED_CLOCK}
+_PART_RANGES = dict(
+    zip(TIME_PARTS, [(1000, 2100), (0, 12), (0, 31), (0, 24), (0, 60), (-1, 61)], strict=True)
+)
 _LOCAL = re.compile(r"local|lokal")
 
 
@@ -43,9 +53,12 @@ def header_over(
     fields = [[text for text in column if not _is_blank(text)] for column in columns]
     table = _Table(header, fields, mapped)
     _settle_times(table)
+    _settle_parts(table)
+    _settle_packed_times(table)
     _settle_types(table)
     for role in _RANGES:
         _settle_number(table, role)
+    _note_fuller_magnitudes(table)
     _settle_depth(table)
     return header
 
@@ -93,7 +106,8 @@ class _Table:
             self.header.notices.append(f"{self.named(found[0])} was read as the {role}.")
 
     def named(self, at: int) -> str:
-        return f"{self.header.names[at][:40]!r} (column {at + 1})"
+        name = self.header.names[at][:40]
+        return f"{name!r} (column {at + 1})" if name else f"column {at + 1}"
 
 
 def _settle_times(table: _Table) -> None:
@@ -129,7 +143,60 @@ def _settle_times(table: _Table) -> None:
 
 
 def _has_day(found: Mapping[str, int]) -> bool:
-    return "date" in found or found.keys() >= {"year", "month"}
+    return "date" in found or ("year" in found and bool(found.keys() & {"month", DAY_OF_YEAR}))
+
+
+def _settle_parts(table: _Table) -> None:
+    """Year, month and day stand side by side under any names, and so may the clock after them."""
+    found = table.header.positions
+    if table.kind(found.get("time")) or table.kind(found.get("date")) == "instant":
+        return
+
+    def fits(part: str, at: int) -> bool:
+        if part in found:
+            return found[part] == at
+        if at not in table.free or at in _named_depths(table):
+            return False
+        whole = part == "second" or all(re.fullmatch(r"\d+(\.0*)?", t) for t in table.columns[at])
+        other = is_known_name(table.header.names[at]) or _NO_PART.search(table.key(at))
+        return whole and not other and table.within(at, *_PART_RANGES[part])
+
+    def take_run(parts: Sequence[str], starts: Iterable[int]) -> None:
+        for start in starts:
+            if all(fits(part, at) for at, part in enumerate(parts, start)):
+                for at, part in enumerate(parts, start):
+                    table.take(part, [at] * (part not in found))
+                return
+
+    if "date" not in found:
+        take_run(TIME_PARTS[:3], range(len(table.columns)))
+    if "day" in found and not found.keys() & {"time", HOUR_AND_MINUTE}:
+        take_run(TIME_PARTS[3:5], [found["day"] + 1])
+    if "minute" in found:
+        take_run(TIME_PARTS[5:], [found["minute"] + 1])
+
+
+def _settle_packed_times(table: _Table) -> None:
+    """Digits alone, as 20200102, may be an id. So they are the last resort."""
+    found = table.header.positions
+
+    def packed(kind: TimeKind) -> list[int]:
+        free = (at for at in table.free if not _NOT_THE_ORIGIN.search(table.key(at)))
+        return [at for at in free if table.mostly(at, re.compile(_PACKED[kind]).fullmatch)]
+
+    if not found.keys() & {"date", "year"}:
+        if "time" not in found:
+            table.take("time", packed("instant"))
+        if "time" not in found or table.header.clock_alone or _is_packed_clock(table):
+            table.take("date", packed("date"))
+    timed = table.kind(found.get("date")) == "instant"
+    if "date" in found and not timed and not found.keys() & {"time", "hour", HOUR_AND_MINUTE}:
+        beside = [at for at in packed("clock") if at == found["date"] + 1]
+        table.take("time", [at for at in beside if not _NO_PART.search(table.key(at))])
+
+
+def _is_packed_clock(table: _Table) -> bool:
+    return table.mostly(table.header.positions["time"], re.compile(_PACKED_CLOCK).fullmatch)
 
 
 def _is_midnight(text: str) -> bool:
@@ -179,7 +246,8 @@ def _settle_types(table: _Table) -> None:
     for at in table.free:
         kinds = {text.lower() for text in table.columns[at]}
         if table.mostly(at, lambda text: len(text) < 30 and is_earthquake(text) is not None):
-            if table.key(at) == "et" or kinds & {"earthquake", "eq", "quarry blast"}:
+            plain = "quarry blast" in kinds or any(map(names_earthquakes, kinds))
+            if plain or _OF_TYPES.search(table.key(at)):
                 table.take("type", [at])
                 return
             if kinds & ISC_EARTHQUAKES - {"se", "de", "si"}:  # those are also regions' codes
@@ -205,7 +273,35 @@ def _settle_number(table: _Table, role: str) -> None:
         at for at in _named_among_words(table, role) if table.within(at, *_RANGES[role])
     ]
     moment = [at for at in found if table.unit(at) == "mw" or re.search("mw|moment", table.key(at))]
-    table.take(role, moment if role == "magnitude" and len(moment) == 1 else found)
+    if role == "magnitude":
+        # A moment magnitude is best, unless it would lose events that another column has.
+        found = sorted(found, key=lambda at: (-len(table.columns[at]), at not in moment))
+        found = moment if moment == found[:1] else found
+    table.take(role, found)
+
+
+def _note_fuller_magnitudes(table: _Table) -> None:
+    chosen = table.header.positions.get("magnitude")
+    if chosen is None or "magnitude" in table.mapped:
+        return
+    others = [at for at in table.free if SCALE.fullmatch(table.key(at))]
+    others += _named_among_words(table, "magnitude")
+    others = [at for at in others if table.within(at, *_RANGES["magnitude"])]
+    fullest = max([chosen, *others], key=lambda at: sum(map(_is_size, table.columns[at])))
+    if fullest != chosen:
+        table.header.notices.append(
+            f"events with nothing in {table.named(chosen)} were counted out. {table.named(fullest)}"
+            f" has more magnitudes: to read those, give --column magnitude={fullest + 1}."
+        )
+
+
+def _is_size(text: str) -> bool:
+    return text.strip("0.,") != ""
+
+
+def _named_depths(table: _Table) -> list[int]:
+    short = [at for at in table.free if table.key(at) in _SHORT_FOR_DEPTH]
+    return _named_among_words(table, "depth") + short
 
 
 def _settle_depth(table: _Table) -> None:
@@ -218,26 +314,35 @@ def _settle_depth(table: _Table) -> None:
     def could_be(at: int) -> bool:
         return table.within(at, -10, 750_000 if table.unit(at) == "m" else 750)
 
-    named = _named_among_words(table, "depth")
-    named += [at for at in table.free if table.key(at) in (*_SHORT_FOR_DEPTH, "h" * (at == beside))]
-    named = [at for at in named if table.key(at)]
-    # Of two solutions in one row, the depth goes with the magnitude that was chosen.
-    solution = re.sub("mag.*", "", table.key(found["magnitude"]))
-    fitting = [at for at in named if could_be(at) and table.unit(at) in ("", "km", "m")]
-    fitting = [at for at in fitting if solution and table.key(at).startswith(solution)] or fitting
+    named = _named_depths(table)
+    named += [at for at in table.free if table.key(at) == "h" and (at == beside or table.unit(at))]
+    # Of two solutions in one row, the depth goes with the magnitude or the place that was chosen.
+    chosen = (re.match("(.+)(mag|lat)", table.key(found[r])) for r in ("magnitude", "latitude"))
+    solution = tuple(prefix[1] for prefix in chosen if prefix)
+    fitting = [at for at in named if could_be(at) and table.unit(at) in ("", "km", "км", "m")]
+    fitting = [at for at in fitting if table.key(at).startswith(solution)] or fitting
     if len(fitting) == 1:
         table.take("depth", fitting)
         return
     others = [
         at
         for at in table.free
-        if could_be(at)
+        if (could_be(at) or (_is_vertical(table, at, beside) and table.within(at, -7e5, 7e5)))
         and not (_OF_SOMETHING_ELSE.search(table.key(at)) or is_known_name(header.names[at]))
-        and (at == beside or table.unit(at) == "km" or not table.within(at, -10, 10))
+        and not _counts_rows(table.columns[at])
     ]
-    others.sort(key=lambda at: (table.unit(at) != "km", at != beside))
+    others.sort(key=lambda at: (table.unit(at) != "km", at != beside, table.within(at, -10, 10)))
     if likely := [*fitting, *named, *others]:
         header.notices.append(
             f"depths are unknown. If {table.named(likely[0])} holds them, map it as the depth "
             f"column: --column depth={likely[0] + 1}."
         )
+
+
+def _is_vertical(table: _Table, at: int, beside: int) -> bool:
+    """Whether its place or its name would suit depths in metres, or heights."""
+    return at == beside or re.search("elev|altit|height", table.key(at)) is not None
+
+
+def _counts_rows(texts: Sequence[str]) -> bool:
+    return any(list(texts) == [str(n + first) for n in range(len(texts))] for first in (0, 1))

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import islice
 
-from harness.catalogs.columns.contents import SAMPLED
+from harness.catalogs.columns.contents import SAMPLED, header_over
 from harness.catalogs.columns.headings import Header, header_of
+from harness.catalogs.columns.merits import WITHDRAWN
 from harness.catalogs.columns.parting import parted
 from harness.tables.faults import BadRowsError
 from harness.tables.fields import Fields
@@ -23,13 +24,17 @@ _CSEP = ["lon", "lat", "mag", "time_string", "depth", "catalog_id", "event_id"]
 ZMAP = ["lon", "lat", "year", "month", "day", "mag", "depth", "hour", "minute", "second"]
 _CLOCK = "year month day hour minute second"
 _HYPODD = f"id lat lon depth - - - - - - {_CLOCK} mag"
+_GROWCLUST = f"{_CLOCK} id lat lon depth mag"
 # Relocation programs write no header. Each layout is told by its width and where its date is.
 _RELOCATED = {
     14: f"{_CLOCK} lat lon depth mag - - - id",  # the list of events that both programs start from
     18: _HYPODD,  # hypoDD.loc
     24: _HYPODD,  # hypoDD.reloc
-    25: f"{_CLOCK} id lat lon depth mag",  # GrowClust
+    25: _GROWCLUST,
 }
+_LONG_ROW = 20  # catalogs made with GrowClust keep its first columns, and add their own
+_ID_AND_PLACE = re.compile(r"\d{4,} -?\d\d?\.\d{3,} -?\d+\.\d{3,} -?\d+\.\d+ -?\d\.\d+")
+_RULE = re.compile(r"[ \t|+:]*[-=_]{3}[-=_ \t|+:]*\n?")
 _DATE_AND_CLOCK = re.compile(r"(19|20)\d\d (0?[1-9]|1[0-2]) [0-3]?\d [0-2]?\d [0-6]?\d -?\d*\.\d+")
 
 
@@ -43,6 +48,8 @@ class CatalogTable:
     titles: int = 0
     """Lines above the header that are neither blank nor comments."""
     open_ended: bool = False
+    ruled: bool = False
+    """Whether a line of dashes stands under the header."""
 
     def fields(self, text: str, source: str) -> Fields:
         """The fields of a table in which every line must be a row."""
@@ -52,10 +59,12 @@ class CatalogTable:
         return fields
 
     def fields_and_faults(self, text: str, source: str) -> Fields:
-        header, first = self.header, self.line + self.has_header
-        layout = Layout(
-            _Catalogs({}), self.separator, first, header.names, header.positions, self.open_ended
-        )
+        header, first = self.header, self.line + self.has_header + self.ruled
+        wanted = dict(header.positions)
+        # Looking for the words is far quicker than splitting a column that lacks them.
+        if "status" in header.asides and any(word[1:] in text for word in WITHDRAWN):
+            wanted["status"] = header.asides["status"]
+        layout = Layout(_Catalogs({}), self.separator, first, header.names, wanted, self.open_ended)
         written = cache(lambda: text.split("\n"))
 
         def look_up(role: str, places: list[int]) -> list[str] | None:
@@ -73,21 +82,49 @@ def find_table(text: str, mapped: Mapping[str, str | int]) -> CatalogTable | Non
     dialect = _Catalogs(mapped)
     opening = opening_of(text[:_SEARCHED], dialect)
     if not opening.header and opening.first_row:
-        return dialect.bare(opening.first_row)
+        return _bare_table(text, opening.first_row, dialect)
     line = opening.header or max(opening.others, key=lambda x: dialect.fit(x.names), default=None)
     if line is None:
         return None
     titles = sum(title.number < line.number for title in opening.titles)
-    below = (each for _, each in lines(text, line.start + len(line.text), line.start + _SEARCHED))
-    rows = (each for each in below if each.strip(',;|" \t\n') and not dialect.is_comment(each))
-    way = parted(dialect.heading(line.text), list(islice(rows, SAMPLED)), mapped)
+    below = _first_rows(text, line.start + len(line.text), dialect)
+    ruled = bool(below and _RULE.fullmatch(below[0]))
+    ruled = ruled and text.startswith(below[0], line.start + len(line.text))
+    way = parted(dialect.heading(line.text), below[ruled:], mapped)
     named = header_of(line.names, mapped)
     if way is None or (way.header.missing and not named.missing and not way.header.clock_alone):
-        return CatalogTable(named, line.separator, line.number, titles=titles)
+        return CatalogTable(named, line.separator, line.number, titles=titles, ruled=ruled)
     # Columns that the user numbers may leave the rest to be found in a table with no header.
-    is_row = any(time_kind(way.header.names[at]) for at in way.header.positions.values())
+    names, found = way.header.names, way.header.positions
+    is_row = any(time_kind(names[at]) for at in found.values())
+    is_row |= "latitude" in found and is_number(names[found["latitude"]]) and not _are_labels(names)
     has_header = line.is_comment or not is_row
-    return CatalogTable(way.header, way.separator, line.number, has_header, titles, way.open_ended)
+    return CatalogTable(
+        way.header, way.separator, line.number, has_header, titles, way.open_ended, ruled
+    )
+
+
+def _are_labels(names: list[str]) -> bool:
+    """A frame with no names is saved under 0, 1, 2 and so on."""
+    numbers = [name for name in names if name]
+    return any(numbers == [str(n + first) for n in range(len(numbers))] for first in (0, 1))
+
+
+def _first_rows(text: str, start: int, dialect: Dialect) -> list[str]:
+    below = (each for _, each in lines(text, start, start + _SEARCHED))
+    rows = (each for each in below if each.strip(',;|" \t\n') and not dialect.is_comment(each))
+    return list(islice(rows, SAMPLED))
+
+
+def _bare_table(text: str, first: Line, dialect: "_Catalogs") -> CatalogTable | None:
+    """Where the user numbers the columns, the others are still looked at."""
+    table = dialect.bare(first)
+    if table is None or any(table.header.names):
+        return table
+    names = table.header.names
+    rows = [cells(row, table.separator) for row in _first_rows(text, first.start, dialect)]
+    columns = [["".join(row[at : at + 1]) for row in rows] for at in range(len(names))]
+    return replace(table, header=header_over(names, columns, dialect.mapped))
 
 
 @dataclass(frozen=True)
@@ -132,10 +169,18 @@ class _Catalogs(Dialect):
             names = relocated
         else:
             return None
-        return header_of((names + [""] * len(cells))[: len(cells)], self.mapped)
+        header = header_of((names + [""] * len(cells))[: len(cells)], self.mapped)
+        if names == _GROWCLUST.split() and _RELOCATED.get(len(cells)) != _GROWCLUST:
+            header.notices.append(f"it has no header, and was read as GrowClust's: {_GROWCLUST}.")
+        return header
 
 
 def _relocated(row: list[str]) -> list[str]:
-    names = [name.strip("-") for name in _RELOCATED.get(len(row), "").split()]
-    at = names.index("year") if names else 0
-    return names if _DATE_AND_CLOCK.fullmatch(" ".join(row[at : at + 6])) else []
+    layouts = [_RELOCATED.get(len(row), "")]
+    if len(row) >= _LONG_ROW and _ID_AND_PLACE.fullmatch(" ".join(row[6:11])):
+        layouts.append(_GROWCLUST)
+    for layout in filter(None, layouts):
+        names = [name.strip("-") for name in layout.split()]
+        if _DATE_AND_CLOCK.fullmatch(" ".join(row[names.index("year") :][:6])):
+            return names
+    return []

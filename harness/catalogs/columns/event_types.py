@@ -14,20 +14,26 @@ _NOT_EARTHQUAKES = re.compile(
     r"rock ?(burst|fall)|(land|rock|mud)? ?slide|avalanche|meteor\w*|(ice|frost) ?quake|eruption|"
     r"thunder|crash|acoustic|noise|road cut|atmospheric|hydroacoustic|debris flow|lahar|calving|"
     r"pyroclastic flow|tremor pulse|volcanic tremor|artillery|rocket|artificial|"
+    r"detonation|aircraft|impact|mine ?blast|glissement|[ée]boulement|effondrement|erdrutsch|"
+    r"bergsturz|felssturz|lawine|einsturz|deslizamiento|derrumbe|detonação|crollo|ledakan|"
+    r"sprängning|sprengning|räjäytys|explosie|explozie|wybuch|tir|sprenging|έκρηξη|"
     r"not (existing|locatable|an earthquake)|non ?earthquake|duplicate|false|fake|"
     r"\w*sprengung|esplosione|frana|explosión|explosão|tronadura|voladura|tir de carrière|"
-    r"patlatma|взрыв)\b|発破|人工|爆破|爆炸|塌陷|矿震|非天然|^(qb|ex|nt|sn|sh|ls)$"
+    r"patlatma|взрыв)\b|発破|人工|爆破|爆炸|塌陷|矿震|非天然|폭발|발파|인공|^(qb|ex|nt|sn|sh|ls)$"
 )
 _EARTHQUAKES = re.compile(
     r"\b(earthquakes?|quake|tectonic|induced|triggered|reservoir loading|fluid (injection|"
     r"extraction)|outside of network interest|not reported|erdbeben|terremoto|sismo|séisme|deprem|"
-    r"землетрясение)\b|地震|^(eq|le|re|ts|uk)$"
+    r"aardbeving|jordskjelv|jordskalv|gempa|cutremur|seisme|σεισμός|землетрясение)\b|(天然|自然|通常)?地震|지진|^(eq|le|re|ts|uk|vt)$"
 )
 ISC_EARTHQUAKES = frozenset(("ke", "se", "fe", "de", "ki", "si"))
+# The ISC's later codes: known or suspected, then the kind. They count only beside those above.
+_ISC_INDUCED, _ISC_OTHER = re.compile("[ks][wkq]"), re.compile("[ks][cfgjdpsbyzltv]")
 # In a column of something else, such as styles of faulting, these letters mean something else.
 _OTHER_CODES = {
     *("km", "sm", "kh", "kx", "sx", "kn", "kr", "sr"),  # the ISC's explosions and rock bursts
     *("bc", "mi", "rs", "st", "th"),  # the ANSS's collapses, impacts, slides, triggers, thunder
+    *("px", "su"),  # the PNSN's probable blasts and surface events
     "x",  # HORUS's mark
 }
 _LISTED = 8
@@ -49,6 +55,12 @@ def is_earthquake(event_type: str) -> bool | None:
     return True if kind in ISC_EARTHQUAKES or _EARTHQUAKES.search(kind) else None
 
 
+def names_earthquakes(text: str) -> bool:
+    """Whether it is nothing but a word for an earthquake, as a column of types would hold."""
+    kind = _plain(text)
+    return kind not in ("le", "re", "ts", "uk", "vt") and _EARTHQUAKES.fullmatch(kind) is not None
+
+
 def drop_other_types(fields: Fields) -> None:
     """Count out what is no earthquake, by its type."""
     if "type" not in fields.columns:
@@ -57,6 +69,9 @@ def drop_other_types(fields: Fields) -> None:
     verdicts = {kind: is_earthquake(kind) for kind, _ in groups if not means_unknown(kind)}
     if None in verdicts.values() and True not in verdicts.values():
         verdicts |= dict.fromkeys(verdicts.keys() & _OTHER_CODES)
+    if verdicts.keys() & ISC_EARTHQUAKES:
+        verdicts |= {kind: True for kind in verdicts if _ISC_INDUCED.fullmatch(kind)}
+        verdicts |= {kind: False for kind in verdicts if _ISC_OTHER.fullmatch(kind)}
     other, unknown = np.zeros(len(fields), dtype=bool), dict[str, int]()
     for kind, rows in groups:
         if (verdict := verdicts.get(kind, True)) is None:

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from harness.catalogs.reading import TENSOR_COLUMNS, Reading, how_to_set_all
 from harness.errors import InputError, unknown_name
+from harness.tables.time_columns import DAY_OF_YEAR
 from harness.tables.time_shapes import TIME_PARTS
 from harness.tables.time_zones import JAPANESE_TIME
 from harness.tables.times import HOUR_AND_MINUTE
@@ -18,32 +19,38 @@ from harness.wording import listed
 _NAMES = {
     "time": "time | timestring | origintime | datetime | timestamp | eventtime otime hora zeit "
     "uhrzeit herdzeit ora tempoorigine dataora fechahora 地震の発生時刻 発生時刻 時刻 日時 "
-    "| heure oluszamani saat waktu время ωρα 时间 发震时刻 发震时间 地震時間 발생시각 hhmmss",
+    "| heure oluszamani saat waktu время ωρα 时间 发震时刻 发震时间 地震時間 발생시각 hhmmss "
+    "czas timi tijd jam giờ",
     "date": "date origindate eventdate | fecha datum | data 地震の発生日 発生日 日付 "
-    "| olustarihi tarih tanggal дата ημερομηνια 日期 发震日期 yyyymmdd yearmody",
-    "year": "year yr yyyy yy decimalyear decyear",
-    "month": "month | mo mon",
-    "day": "day da dy dd",
-    "hour": "hour ho hr hh",
-    "minute": "minute mi min",
-    "second": "second se sec ss seconds | secs",
+    "| olustarihi tarih tanggal дата ημερομηνια 日期 发震日期 yyyymmdd yearmody dags ngày",
+    "year": "year yr yyyy yy decimalyear decyear | anno año jahr année jaar yıl tahun год 年 년",
+    "month": "month | mo mon | mese mes monat mois maand ay bulan месяц 月 월",
+    "day": "day da dy dd | giorno día tag jour dag gün день 日 일",
+    "hour": "hour ho hr hh | ore stunde uur час 時 时",
+    "minute": "minute mi min | minuti minuto minuut dakika menit мин минута 分",
+    "second": "second se sec ss seconds | secs | secondi secondo segundo sekunde "
+    "seconde saniye detik сек секунда 秒",
     "longitude": "longitude lon long lng | longitud longitudine evlo lange laenge 経度 "
-    "| longtitude longitute boylam bujur долгота 经度 經度 경도",
+    "| longtitude longitute boylam bujur долгота 经度 經度 경도 londef λ długość lengd "
+    "lengtegraad längengrad kinhđộ γεωγρμηκος",
     "latitude": "latitude lat | latitud latitudine evla breite 緯度 "
-    "| lattitude latitute enlem lintang широта 纬度 위도",
-    "magnitude": "mag magnitude | magnitud magnitudo "
-    "| xm buyukluk магнитуда μεγεθος 震级 震级值 規模 マグニチュード 규모 | mw | m "
-    "| ml md mb ms mj mjma",
+    "| lattitude latitute enlem lintang широта 纬度 위도 latdef φ szerokość breidd "
+    "breedtegraad breitengrad vĩđộ γεωγρπλατος",
+    "magnitude": "mag magnitude | magnitud magnitudo preferredmagnitude prefmag magpref mwdef "
+    "| xm buyukluk магнитуда μεγεθος 震级 震级值 規模 マグニチュード 규모 "
+    "magnituda magnitudine độlớn | mw | m | ml md mb ms mj mjma",
     "depth": "depth | dep focaldepth evdp profundidad profondita profondeur tiefe prof 深さ "
-    "| profundidade der derinlik kedalaman глубина βαθος 深度 震源深度 깊이",
-    "id": "id | eventid evid publicid | depremkodu",
+    "| profundidade der derinlik kedalaman глубина βαθος 深度 震源深度 깊이 depdef "
+    "głębokość hloubka hĺbka dubina globina adâncime dýpi diepte djup dybde dyp syvyys mélység "
+    "độsâu глибина дълбочина عمق العمق ความลึก",
+    "id": "id | eventid evid publicid | depremkodu eqid",
     "type": "eventtype evtype etype 地震类型 事件类型 | type | typ tipo",
     "moment": "momentnm",
     **{name: name for name in TENSOR_COLUMNS},
 }
 # Columns that are read only for the few rows that need them.
 _ASIDES = {
-    "magnitude type": "magtype magnitudetype mtype typemag 震级类型",
+    "magnitude type": "magtype magt magnitudetype mtype typemag 震级类型",
     "status": "status evaluationstatus reviewstatus | evaluationmode mode",
     "updated": "updated modificationtime lastupdate modified",
     "version": "version revision",
@@ -52,6 +59,7 @@ _ASIDES = {
 # Columns that change what another means.
 _QUALIFIERS = {
     "zone": "timezone tz utcoffset",
+    DAY_OF_YEAR: "doy jday julday julianday dayofyear yday",
     "half of the day": "ampm",
     HOUR_AND_MINUTE: "hrmn hhmm hrmin hrmm hourminute",
     "latitude's side": "ns latns lathem lathemisphere latdir",
@@ -62,18 +70,23 @@ _QUALIFIERS = {
     "longitude's seconds": "lonsec longsec lonseconds longitudesec longitudeseconds",
 }
 _NAMES |= _QUALIFIERS | _ASIDES
-LOCAL_ZONES = r"jst|kst|mes?z|ces?t|cls?t|p[sd]t|nz[sd]t|ortszeit|lokalzeit|日本時間"
-_ZONE_WORD = re.compile(rf"(?<![a-z])(utc|gmt|locale?|{LOCAL_ZONES})(?![a-z]| ?[-+] ?\d)")
+LOCAL_ZONES = (
+    r"jst|kst|mes?z|ces?t|cls?t|p[sd]t|nz[sd]t|wita?|wib|pht|bjt|msk|ortszeit|lokalzeit|日本時間"
+)
+_ZONE_WORD = re.compile(
+    rf"(?<![a-z])(utc|gmt|locale?|ph|ist|hst|{LOCAL_ZONES})(?![a-z]| ?[-+] ?\d)"
+)
 _TIERS = {
     role: [folded(tier).split() for tier in names.split("|")] for role, names in _NAMES.items()
 }
 _TIME_ROLES = ("time", "date", *TIME_PARTS)
 _UNIT = re.compile(
-    r"(.+?)(?:\s*[(\[](.*)[)\]]|\s*/\s*(km|m)|[\s_]+(?:in[\s_])?"
+    r"(.+?)(?:\s*[(\[](.*)[)\]]|\s*[/,]\s*(km|m|км|°[nesw]?)|[\s_]+(?:in[\s_])?"
     r"(km|m|met(?:er|re)s|ft|mi|miles|deg|utc|gmt|local|[nesw])|(?<=depth)(km|m)|(?<=time)(utc))"
 )
 _CHINESE_OR_KOREAN_TIME = re.compile("时|時間|日期|시각")
 _QUOTED_NAMES = 30
+_IN_PARTS = f" A time in several columns has the roles date and time, or {', '.join(TIME_PARTS)}."
 
 
 @dataclass
@@ -112,7 +125,8 @@ class Header:
         needed = ["longitude", "latitude", "magnitude"]
         if "time" not in found and "date" not in found:
             needed.insert(0, "year" if "year" in found else "time")
-            needed += ["month", "day"] * bool(found.keys() & {"day", "hour", HOUR_AND_MINUTE})
+            if found.keys() & {"day", "hour", HOUR_AND_MINUTE} and DAY_OF_YEAR not in found:
+                needed += ["month", "day"]
         elif self.clock_alone and not found.keys() & {"date", "year"}:
             needed.insert(0, "date")
         if "time" not in found and HOUR_AND_MINUTE not in found:
@@ -135,7 +149,9 @@ class Header:
                 0,
                 f"{listed(f'no {role} column' for role in missing)} among {names}. This is no "
                 "catalog format that is known, so its columns need usual names, such as "
-                f"{_TIERS[missing[0]][0][0]}, or a mapping by name or number.",
+                f"{_TIERS[missing[0]][0][0]}, or a mapping by name or number."
+                + _IN_PARTS
+                * ("time" in missing),
             )
         if problems:
             options = {f"columns.{role}": "NAME" for role in missing}
@@ -177,6 +193,8 @@ def header_of(names: Sequence[str], mapped: Mapping[str, str | int]) -> Header:
             if role in _TIME_ROLES:
                 found = [at for at in found if parts[at][1] in ("utc", "gmt")] or found
                 found = [at for at in found if not _ZONE_WORD.fullmatch(parts[at][1])] or found
+            if role == "depth":  # which may be given in miles too
+                found = [at for at in found if parts[at][1] not in ("mi", "miles", "ft")] or found
             if found:
                 header.assign(role, found)
     for role in (*_QUALIFIERS, *_ASIDES):
@@ -218,7 +236,7 @@ def parts_of(name: str) -> tuple[str, str]:
     key = re.sub(r"[\W_]", "", name)
     if key.startswith(("lat", "lon")) and unit in ("min", "minutes", "sec", "seconds"):
         return key + unit, ""
-    return key, unit.strip()
+    return key, "km" if re.match(r"km\W", unit) else unit.strip()
 
 
 def _with_clock_letters(keys: list[str]) -> list[str]:

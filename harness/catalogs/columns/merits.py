@@ -16,8 +16,17 @@ _STANDING = {
     "final": 3,
     "reviewed|confirmed|manual|[mhr]": 2,
     "automatic|auto|preliminary|a": -1,
-    "rejected|deleted|superseded": -2,
+    "superseded": -2,
 }
+WITHDRAWN = ("deleted", "rejected")
+
+
+def drop_withdrawn(fields: Fields) -> None:
+    """Count out the origins that their agency has taken back."""
+    if "status" in fields.columns:
+        for status in WITHDRAWN:
+            marked = np.strings.lower(fields.columns["status"]) == status.encode()
+            fields.drop(marked, f"{status} by its agency")
 
 
 def merits(fields: Fields, rows: Ints) -> list[Floats]:

@@ -9,7 +9,10 @@ from harness.catalogs.columns.headings import Header, header_of, is_known_name, 
 from harness.tables.lines import SEPARATORS, SPACES, cells, sniffed
 from harness.tables.time_shapes import time_kind
 
-_FREE_TEXT = re.compile(r"place|region|locat|locality|remark|comment|name|area|descr|note|地")
+_FREE_TEXT = re.compile(
+    r"place|region|locat|locali|remark|comment|name|area|descr|note|lugar|luogo|lieu|referenc|"
+    r"wilayah|^(yer|ort)$|地"
+)
 _FEWEST_NAMES = 3
 
 Rows = list[list[str]]
@@ -30,12 +33,14 @@ def parted(heading: str, below: Sequence[str], mapped: Mapping[str, str | int]) 
         if len(names) < _FEWEST_NAMES:
             continue
         rows = [cells(line, separator) for line in below]
-        for spread, open_ended in _spreads(names, heading, separator, rows, mapped):
-            fitting = [row for row in rows if _fits(row, spread, open_ended)]
-            if 2 * len(fitting) >= len(rows):
-                columns = [["".join(r[at : at + 1]) for r in fitting] for at in range(len(spread))]
-                ways.append(Parting(header_over(spread, columns, mapped), separator, open_ended))
-                break
+        tried = (
+            ([row for row in rows if _fits(row, spread, open_ended)], spread, open_ended)
+            for spread, open_ended in _spreads(names, heading, separator, rows, mapped)
+        )
+        fitting, spread, open_ended = max(tried, key=lambda each: len(each[0]))
+        if 2 * len(fitting) >= len(rows):
+            columns = [["".join(r[at : at + 1]) for r in fitting] for at in range(len(spread))]
+            ways.append(Parting(header_over(spread, columns, mapped), separator, open_ended))
     return max(ways, key=_merit, default=None)
 
 
@@ -63,10 +68,12 @@ def _spreads(
     at = next((found[role] for role in ("year", "date", "time") if role in found), None)
     if at is not None and _dated(rows, at + 1) > _dated(rows, at):
         yield ["", *names], False
-    if separator == SPACES and _FREE_TEXT.search(parts_of(names[-1])[0]):
+    if separator == SPACES:
         way = _with_clock(_joined(names), rows)
-        if len(way) - 1 not in header_of(way, mapped).positions.values():
-            yield way, True
+        last = max(header_of(way, mapped).positions.values(), default=0)
+        free = (at for at in range(last + 1, len(way)) if _FREE_TEXT.search(parts_of(way[at])[0]))
+        if at := next(free, None):
+            yield way[: at + 1], True
 
 
 def _dated(rows: Rows, at: int) -> int:

@@ -1,6 +1,7 @@
 """Places, depths and sizes. A unit or a sign is settled for a column, not a row."""
 
 import re
+from collections import Counter
 from functools import partial
 
 import numpy as np
@@ -14,7 +15,7 @@ from harness.tables.unknowns import means_unknown
 
 DEEPEST_KM = 1000
 _DEEPEST_KNOWN_KM = 750
-_HIGHEST_KM = 15
+_HIGHEST_KM, _SUMMIT_KM = 15, 8.9
 # With more, columns are swapped or in another unit, and the values in range are wrong too.
 _MOST_OUT_OF_RANGE = 0.1
 _LIMITS = {
@@ -25,7 +26,8 @@ _LIMITS = {
 }
 SCALE = re.compile(r"m(w[a-z]{0,2}|l[a-z]?|d|c|b|b_?lg|s|s_?20|j|jma|h|n)", re.IGNORECASE)
 _FAR_ABOVE_ZERO = 1.5
-_NINES = re.compile(rb"-?9+([.,]9*0*)?")
+_NAMED_SCALES = 6
+_NINES = re.compile(rb"-?9+([.,]9*0*)?|-12345([.,]0*)?")
 _HEMISPHERES = {"latitude": "ns", "longitude": "ew"}
 _PER_KM = {"km": 1, "kilometers": 1, "kilometres": 1, "m": 1000, "meters": 1000, "metres": 1000}
 _PER_KM |= {"meter": 1000, "metri": 1000, "metros": 1000, "м": 1000, "米": 1000}
@@ -53,7 +55,8 @@ def _spelled_out(role: str, text: str) -> float | None:
         return -size if sign == "-" or side in ("s", "w") else size
     if role == "magnitude" and (match := _WITH_SCALE.fullmatch(text)):
         return float(match[1] or match[2])
-    return number_in(text.removesuffix("km" if role == "depth" else ""))
+    # F, G and * mark a depth that was fixed.
+    return number_in(re.sub(r"(?<=[\d.]) ?(km|[fg*])$", "", text) if role == "depth" else text)
 
 
 def _whole_angles(fields: Fields, role: str, degrees: Floats) -> Floats:
@@ -81,6 +84,7 @@ def bounded(fields: Fields, role: str) -> Floats:
     values = _quantity(fields, role)
     low, high, remedy = _LIMITS.get(role, (-1e30, 1e30, ""))
     if role in _HEMISPHERES:
+        _blank_placeholders(fields, role, values, low, high)
         problem = "is missing. Fill it in, or remove the row."
         fields.reject(np.isnan(values), role, problem, f"no {role}")
         _refuse_reversed(fields, role)
@@ -95,25 +99,32 @@ def bounded(fields: Fields, role: str) -> Floats:
 
 
 def magnitudes(fields: Fields) -> Floats:
-    """Magnitudes, with NaN where an agency's 0 stands for none."""
+    """Magnitudes, with NaN where an agency's 0 or -1 stands for none."""
     values = bounded(fields, "magnitude")
     zeros = np.flatnonzero(values == 0)
-    if not zeros.size:
-        return values
-    if scales := fields.aside("magnitude type", zeros):
+    if zeros.size and (scales := fields.aside("magnitude type", zeros)):
         unscaled = {scale for scale in set(scales) if _is_no_scale(scale)}
         values[zeros[[scale in unscaled for scale in scales]]] = np.nan
-    count, others = np.count_nonzero(values == 0), values[np.abs(values) > 0]
-    if count and others.size and others.min() >= _FAR_ABOVE_ZERO:
-        if SCALE.fullmatch(fields.units.get("magnitude", "")):  # one column of a scale each
-            values[zeros] = np.nan
-            fields.warn(f"magnitudes of 0, far below the rest, count as none (rows: {count:,}).")
-        else:
-            fields.warn(
-                f"magnitudes of 0, far below the rest, were kept. If that means unknown, blank it "
-                f"(rows: {count:,})."
-            )
+    low = values < _FAR_ABOVE_ZERO
+    if not low.any() or (mark := values[low].max()) > 0 or mark % 1 or (values < mark).any():
+        return values
+    rows, has_others = f"(rows: {np.count_nonzero(low):,})", (values > mark).any()
+    told = f"magnitudes of {mark + 0:g}" + ", far below the rest," * bool(has_others)
+    if has_others and SCALE.fullmatch(fields.units.get("magnitude", "")):  # a column a scale
+        values[low] = np.nan
+        fields.warn(f"{told} count as none {rows}.")
+    elif has_others or len(values) > 1:
+        fields.warn(f"{told} were kept. If that means unknown, blank it {rows}.")
     return values
+
+
+def warn_of_scales(fields: Fields) -> None:
+    """For bulletins, in which the reader chooses among several magnitudes of an event."""
+    scales = Counter(fields.columns["magnitude type"][fields.columns["magnitude"] != b""].tolist())
+    if len(scales) > 1:
+        commonest = scales.most_common(_NAMED_SCALES)
+        listed = ", ".join(f"{scale.decode()!r} ({count:,})" for scale, count in commonest)
+        fields.warn(f"magnitudes are on several scales, and were not converted: {listed}.")
 
 
 def _is_no_scale(name: str) -> bool:
@@ -167,7 +178,7 @@ def depths_km(fields: Fields, unit: DepthUnit | None) -> Floats:
     if known.size and np.mean(known > 0) < 0.1 and np.median(known) / per_km < -4:
         values = 0.0 - values
         fields.warn("depths are negative, so they were read as heights: -10 is 10 km deep.")
-    if blanked := _blank_placeholders(fields, "depth", values, -_HIGHEST_KM, _DEEPEST_KNOWN_KM):
+    if blanked := _blank_placeholders(fields, "depth", values, -_SUMMIT_KM, _DEEPEST_KNOWN_KM):
         fields.warn(f"depths such as -999 were read as unknown (rows: {blanked:,}).")
     remedy = "Correct it."
     # One wild depth among shallow ones is a slip, and metres would make all the others wrong.

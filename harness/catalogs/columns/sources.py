@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from harness.arrays import Bools, Ints
 from harness.catalogs.columns.contents import SAMPLED, header_over
 from harness.catalogs.columns.event_types import drop_other_types
-from harness.catalogs.columns.merits import merits
+from harness.catalogs.columns.merits import drop_withdrawn, merits
 from harness.catalogs.columns.quantities import DEEPEST_KM, bounded, depths_km, magnitudes
 from harness.catalogs.duplicates import lesser_origins
 from harness.catalogs.events import Events
@@ -24,7 +24,10 @@ from harness.tables.times import times
 
 _CSEP_ROLES = ("id", "time", "latitude", "longitude", "depth", "magnitude")
 _EPOCH_RANGE_MS = 6e13  # back to the first century
-_QUAKEML_ROLES = ("id", "type", "time", "longitude", "latitude", "depth", "magnitude", "moment")
+_QUAKEML_ROLES = (
+    *("id", "type", "time", "longitude", "latitude", "depth"),
+    *("magnitude", "magnitude type", "status", "moment"),
+)
 _TOO_LARGE_TO_BE_SHALLOW = 6.0
 
 
@@ -48,6 +51,8 @@ def events_of_columns(
     header = header_over(names, sample, reading.columns)
     notices = header.check(source, reading)
     columns = {role: values_at(at, slice(None)) for role, at in header.positions.items()}
+    if "status" in header.asides:
+        columns["status"] = values_at(header.asides["status"], slice(None))
     absent = [place for fault in faults for place in fault.places]
     places = np.arange(len(columns["latitude"]) + len(absent)) + 1
     places = places[~np.isin(places, absent)]
@@ -98,6 +103,7 @@ def events_of(
 
 def _events(fields: Fields, reading: Reading) -> Events:
     drop_other_types(fields)
+    drop_withdrawn(fields)
     magnitude = magnitudes(fields)
     fields.drop(np.isnan(magnitude), "no magnitude")
     magnitude = magnitude[~np.isnan(magnitude)]
@@ -128,7 +134,7 @@ def _unlocated(events: Events, fields: Fields) -> Bools:
     A network's file is known by its column of magnitude types.
     """
     nowhere: Bools = (events.latitude == 0) & (events.longitude == 0) & ~(events.depth_km > 0)
-    if nowhere.any() and not fields.aside("magnitude type", np.flatnonzero(nowhere)):
+    if nowhere.any() and not any(fields.aside("magnitude type", np.flatnonzero(nowhere)) or ()):
         nowhere[:] = False
     return nowhere
 
@@ -178,6 +184,8 @@ def quakeml_events(
 ) -> Events:
     """Rows of `_QUAKEML_ROLES` and a tensor, in QuakeML's units, as ObsPy holds them too."""
     fields = Fields.of_rows(source, (*_QUAKEML_ROLES, *TENSOR_COLUMNS), rows, "event")
+    if (fields.columns["magnitude type"] == b"").all():  # then a blank one marks no placeholder
+        del fields.columns["magnitude type"]
     if unchosen:
         fields.warn(
             f"where no origin or magnitude of several is preferred, the first was read "

@@ -5,12 +5,12 @@ differ on it, and prefers no magnitude.
 """
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from harness.catalogs.catalog import Catalog, catalog_of
+from harness.catalogs.columns.quantities import warn_of_scales
 from harness.catalogs.columns.sources import drop_unplaced, events_of
 from harness.catalogs.reading import Reading
 from harness.tables.fields import Fields
@@ -33,7 +33,7 @@ _ORIGIN = re.compile(
     r"\d{4}/\d\d/\d\d .{24} .{8} .{9}\D.{15}[ -].{5}\D.{34}"
     r" *([a-z_] +){0,2}(?P<type>[a-z]{2}(?= ))? *(?P<author>\S+)"
 )
-_NAMED_SCALES = 6
+_LINK = re.compile(r"</?a\b[^<>\n]*>", re.IGNORECASE)
 
 
 class _Size(NamedTuple):
@@ -43,11 +43,16 @@ class _Size(NamedTuple):
 
 
 def recognises(text: str) -> bool:
-    return any(mark.search(text, 0, _LONGEST_PREAMBLE) for mark in (_CSV_HEADER, _ORIGINS))
+    """A CSV whose dates a spreadsheet has rewritten is left to be read as a table."""
+    opening = text[:_LONGEST_PREAMBLE]
+    if _CSV_HEADER.search(opening):
+        return not re.search(r", *\d\d?[/.]\d\d?[/.]\d{4} *,", opening)
+    return _ORIGINS.search(opening) is not None
 
 
 def parse(text: str, source: str, reading: Reading) -> Catalog:
     """Events at their prime origins, with a moment magnitude if any agency gives one."""
+    text = _LINK.sub("", text)  # the search page makes links of ids and agencies
     lines = list(written_lines(text))
     records: Iterable[tuple[int, Any]]
     row_of: Callable[[Any], Sequence[object]]
@@ -60,16 +65,8 @@ def parse(text: str, source: str, reading: Reading) -> Catalog:
     fields = Fields.of_records(source, _ROLES, records, row_of)
     if "DATA_TYPE" in text[:_LONGEST_PREAMBLE] and not _END.search(text):
         fields.warn("it does not end in STOP, so it may be cut off.")
-    _warn_of_scales(fields)
+    warn_of_scales(fields)
     return catalog_of(events_of(fields, reading.for_fixed_columns, drop_unplaced))
-
-
-def _warn_of_scales(fields: Fields) -> None:
-    scales = Counter(fields.columns["magnitude type"][fields.columns["magnitude"] != b""].tolist())
-    if len(scales) > 1:
-        commonest = scales.most_common(_NAMED_SCALES)
-        listed = ", ".join(f"{scale.decode()!r} ({count:,})" for scale, count in commonest)
-        fields.warn(f"magnitudes are on several scales, and were not converted: {listed}.")
 
 
 def _chosen(sizes: list[_Size], author: str) -> tuple[str, str]:

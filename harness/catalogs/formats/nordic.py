@@ -4,16 +4,19 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import redirect_stdout
 
 from harness.catalogs.catalog import Catalog, catalog_of
+from harness.catalogs.columns.quantities import warn_of_scales
 from harness.catalogs.columns.sources import drop_unplaced, events_of
 from harness.catalogs.reading import Reading
 from harness.tables.fields import Fields
 
-_ROLES = ("type", "time", "longitude", "latitude", "depth", "magnitude")
+_ROLES = ("type", "time", "longitude", "latitude", "depth", "magnitude", "magnitude type")
 _WIDTH = 80
 _ORIGIN = re.compile(r" \d{4} [ \d]\d[ \d]\d[ F][ \d]{4} [ \d.]{4}.[LRD ][ A-Z*][- \d.]{20}")
 _NUMBERS = (slice(23, 30), slice(30, 38), slice(38, 43), slice(55, 59))
+_KINDS = {"V": "volcanic event", "*": "earthquake"}  # where ObsPy has another word, or none
 _FIRST_LINES = 1000
 
 
@@ -31,6 +34,7 @@ def _is_origin(line: str) -> bool:
 def parse(text: str, source: str, reading: Reading) -> Catalog:
     """Events at their first origins. Of several magnitudes, Mw wins, then ML, mb, Ms and Mc."""
     fields = Fields.of_records(source, _ROLES, _events(text), _row)
+    warn_of_scales(fields)
     return catalog_of(events_of(fields, reading.for_fixed_columns, drop_unplaced))
 
 
@@ -53,7 +57,7 @@ def _events(text: str) -> Iterator[tuple[int, list[str]]]:
 def _row(lines: list[str]) -> list[object]:
     from obspy.io.nordic.core import read_nordic
 
-    first = next((line for line in lines if line[_WIDTH - 1 :] in ("1", "")), "")
+    first = next((line for line in lines if line[_WIDTH - 1 :] in ("1", "")), "").ljust(_WIDTH)
     numbers = [first[columns].strip() for columns in _NUMBERS]
     # ObsPy would read a damaged number as none.
     if not _is_origin(first) or not all(re.fullmatch(r"(-?\d*\.?\d+\.?)?", n) for n in numbers):
@@ -66,7 +70,7 @@ def _row(lines: list[str]) -> list[object]:
     # Without the heading of phases, ObsPy would take each origin for an event.
     kept.append(" STAT".ljust(_WIDTH - 1) + "7")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
             warnings.simplefilter("ignore")  # of flags that it has no place for
             event = read_nordic(io.StringIO("\n".join(kept) + "\n"), nordic_format="OLD")[0]
     except Exception as error:  # ObsPy lets many kinds through
@@ -74,4 +78,6 @@ def _row(lines: list[str]) -> list[object]:
     origin, size = event.origins[0], event.preferred_magnitude()
     depth_km = None if origin.depth is None else round(origin.depth / 1000, 6)
     magnitude = numbers[-1] if size is None or size.mag is None else size.mag
-    return [event.event_type, origin.time, origin.longitude, origin.latitude, depth_km, magnitude]
+    kind = _KINDS.get(first[22]) or event.event_type or f"Nordic {first[22]}"
+    place = origin.longitude, origin.latitude, depth_km
+    return [kind, origin.time, *place, magnitude, size and size.magnitude_type]

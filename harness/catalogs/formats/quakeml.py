@@ -91,6 +91,8 @@ def _row(event: "Element", reading: Reading) -> list[str | None]:
         event.findtext("{*}type"),
         *(_value(origin, name) for name in ("time", "longitude", "latitude", "depth")),
         _value(size, "mag") or _value(size, "magnitude"),
+        None if size is None else size.findtext("{*}type"),
+        None if origin is None else origin.findtext("{*}evaluationStatus"),
         _value(mechanism, "momentTensor", "scalarMoment"),
         *(_value(mechanism, "momentTensor", "tensor", name.title()) for name in TENSOR_COLUMNS),
     ]

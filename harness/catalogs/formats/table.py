@@ -12,12 +12,14 @@ from harness.catalogs.formats import unread
 from harness.catalogs.reading import Reading
 from harness.errors import InputError
 from harness.tables.fields import Fields
+from harness.tables.lines import SPACES, cells
 
 _TOTAL = re.compile(rb"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 _LOCAL_TIME = re.compile(
     rf"(?<![a-z])({LOCAL_ZONES}|local time|h?ora locale?|(utc|gmt) ?[-+] ?0?[1-9]\d?)(?![a-z])",
     re.IGNORECASE,
 )
+_PROSE = re.compile(r"[^\W\d]\S* +\S+ +\S.*")
 _TITLE_LENGTH = 10_000
 
 
@@ -44,6 +46,7 @@ def parse(text: str, source: str, reading: Reading | None = None) -> Catalog:
     if layout.has_header:
         _drop_heading_rows(fields, layout)
         _drop_totals(fields)
+        _excuse_closing_notes(fields, text, layout)
     return catalog_of(events_of(fields, reading))
 
 
@@ -55,13 +58,25 @@ def _drop_heading_rows(fields: Fields, layout: CatalogTable) -> None:
         for role in ("latitude", "longitude")
     ]
     fields.drop(repeats[0] & repeats[1], None)
-    if not len(fields) or fields.places[0] != layout.line + 1:
+    if not len(fields) or fields.places[0] != layout.line + 1 + layout.ruled:
         return
     first = {role: fields.text(role, 0).lower().strip("()[]") for role in fields.columns}
     if not any(re.search(r"\d", text) for text in first.values()):
         fields.units |= {role: text for role, text in first.items() if text.strip("-")}
         fields.warn(f"{fields.place(0)} was read as the units of the columns.")
         fields.drop(np.arange(len(fields)) == 0, None)
+
+
+def _excuse_closing_notes(fields: Fields, text: str, layout: CatalogTable) -> None:
+    """Sentences below the last row are no rows, where a row opens with a time or a number."""
+    late = [fault for fault in fields.faults if len(fields) and fault.places[0] > fields.places[-1]]
+    if not late or layout.separator == SPACES or 0 not in layout.header.positions.values():
+        return
+    written = text.split("\n")
+    notes = [cells(written[fault.places[0] - 1], layout.separator) for fault in late]
+    if all(_PROSE.fullmatch(note[0]) and not any(note[1:]) for note in notes):
+        del fields.faults[-len(late) :]
+        fields.warn(f"the notes from line {late[0].places[0]} on were not read.")
 
 
 def _drop_totals(fields: Fields) -> None:

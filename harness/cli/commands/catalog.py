@@ -45,9 +45,6 @@ def catalog(
     time_zone: Annotated[
         str | None, Option(metavar="ZONE", help="Of times with no offset: Asia/Tokyo or +09:00.")
     ] = None,
-    skip_bad_rows: Annotated[
-        bool, Option("--skip-bad-rows", help="Count out rows that cannot be read, and go on.")
-    ] = False,
     file: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="Write the events as CSEP CSV.")
     ] = None,
@@ -74,7 +71,6 @@ def catalog(
             date_order=date_order.value if date_order else None,
             depth_unit=depth_unit.value if depth_unit else None,
             time_zone=time_zone,
-            skip_bad_rows=skip_bad_rows,
         )
         if box is not None and region is not None:
             whole, box = whole.select(**selection(start, end, box, None, None)), None

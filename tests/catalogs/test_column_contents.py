@@ -1,0 +1,175 @@
+"""Columns settled by what they hold, and advice that gives the right reading when followed."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from harness import InputError, read_catalog
+from tests.catalogs.test_tables import read, rows_of, timed
+
+WHEN = "2020-08-13T04:05:06"
+EVENT = (f"{WHEN}.000000", 120.5, -8.25, 35, 5.1)
+REST = "-8.25,120.5,35,5.1"
+SPACED = REST.replace(",", " ")
+SOLUTIONS = "Time(UT)\tLat(N)\tLon(E)\tJMA Depth(km)\tJMA Magnitude(Mj)\tMT Depth(km)\t{}\tmxx"
+TABLES = [
+    # Times under any heading
+    ("quando,lat,lon,depth,mag", f"{WHEN},{REST}"),
+    ("changed,updated,lat,lon,depth,mag", f"{WHEN},2021-01-01T00:00:00,{REST}"),
+    ("tgl,ot,lat,lon,depth,mag", f"13/08/2020,04:05:06,{REST}"),
+    ("B.S.,A.D.,Time,lat,lon,depth,mag", f"2077-4-29,2020-08-13,04:05:06,{REST}"),
+    ("pvm,klo,lat,lon,depth,mag", f"20200813,040506.00,{REST}"),
+    ("stamp,lat,lon,depth,mag", f"20200813040506,{REST}"),
+    ("vuosi,kk,pv,t,mi.,sek,lat,lon,depth,mag", f"2020,8,13,4,5,6,{REST}"),
+    ("y,month,d,h,minute,s,lat,lon,depth,mw", f"2020,8,13,4,5,6,{REST}"),
+    ("year,jday,hour,minute,second,lat,lon,depth,mag", f"2020,226,4,5,6,{REST}"),
+    ("date,mo,year,month,day,lat,lon,depth,mag", f"{WHEN},1.8,2020,8,13,{REST}"),
+    ("Date,Time,lat,lon,depth,mag", f"{WHEN}Z,{WHEN}Z,{REST}"),
+    ("YR MO DY HRMN SEC LAT LON DEPTH MAG", f"2020 8 13 0405 6.0 {SPACED}"),
+    # Headings with spaces, and rows that have more fields than there are headings
+    ("Event ID  Origin Time  Lat  Lon  Focal Depth  Local Magnitude", f"a1 {WHEN} {SPACED}"),
+    ("Origin Time Lat Lon Depth (km) Mag", f"2020-08-13 04:05:06 {SPACED}"),
+    ("Date Time Lat Lon Depth Mag Event ID", "-" * 40, f"2020/08/13 04:05:06 {SPACED} 7"),
+    ("Time Lat Lon Depth Mag Place Quality", f"{WHEN} {SPACED} SOUTH OF AN ISLAND good"),
+    ('"time" "lat" "lon" "depth" "mag"', f'"1" "{WHEN}" {SPACED}'),
+    (SOLUTIONS.format("MT Magnitude(Mw)"), f"{WHEN}\t-8.25\t120.5\t41.2\t5.4\t35\t5.1\t0.4"),
+    # Depths and magnitudes
+    ("time,lat,lon,ML,Mw,CD,NS", f"{WHEN},-8.25,120.5,5.3,5.1,35,6"),
+    ("time,lat,lon,Depth Km,Mag,Depth Mi", f"{WHEN},{REST},21.7"),
+    ("time,lat,lon,hypocentral depth,mag,depth error", f"{WHEN},{REST},2"),
+    ("time,lat,lon,depth,preferred_magnitude,mw", f"{WHEN},{REST},"),
+    ("time,lat,lon,depth,mag", f"{WHEN},-8.25,120.5,35.0g,5.1"),
+    # Other languages
+    ("No,Olus tarihi,Olus zamani,Enlem,Boylam,Der(km),xM", f"1,2020.08.13,04:05:06,{REST}"),
+    ("日期 时间 纬度 经度 深度 震级值 地震类型", f"2020-08-13 04:05:06 {SPACED} 天然地震"),
+    ("Data,Czas,Szerokość,Długość,Głębokość,Magnituda", f"2020-08-13,04:05:06,{REST}"),
+    ("Ngày,Giờ,Vĩ độ,Kinh độ,Độ sâu,Độ lớn", f"2020-08-13,04:05:06,{REST}"),
+    ("Дата;Время;φ, °N;λ, °E;h, км;M", "13.08.2020;04:05:06;-8,25;120,5;35;5,1"),
+    ("Anno,Mese,Giorno,Ore,Minuti,Secondi,LatDef,LonDef,DepDef,MwDef", f"2020,8,13,4,5,6,{REST}"),
+    ("time,lat,lon,depth,mag", f"{WHEN},{REST}", '"Depths are in km."', "Subject to change."),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("lines", TABLES, ids=lambda lines: lines[0])
+def test_one_event_under_many_headings(lines):
+    events = read(*lines)
+    assert (rows_of(events), events.dropped) == ([EVENT], {})
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        "13 August 2020 - 04:05:06 AM",
+        "13 de agosto de 2020 04:05:06",
+        "13 août 2020 04:05:06 TU",
+        "13 августа 2020 г. 04:05:06",
+        "Thu 13th Aug 2020 04:05:06",
+        "13-Agu-2020 11:05:06 WIB",
+        "2020年8月13日 13時5分6秒 JST",
+        "2020-08-13T03:65:06",
+    ],
+)
+def test_one_time_in_many_words(time):
+    assert timed("time", time).time[0] == np.datetime64(WHEN)
+
+
+def test_a_month_of_another_language_is_not_taken_for_an_english_one():
+    with pytest.raises(InputError, match="is not a time"):
+        timed("time", "13 marraskuu 2020 04:05")
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "expected"),
+    [
+        ("date,time", ["20200813,154034", "20200814,93024", "20200815,758"], "2020-08-15T00:07:58"),
+        ("date,time", ["2020-08-13,15:40", "2020-08-14,unbekannt"], "2020-08-14"),
+        ("date,time", ["08/13/1999,15:40", f"{WHEN}Z,{WHEN}Z"], WHEN),
+        ("year,month,day,hour,minute,second", ["1890,1,3,99,-1,-9.9"], "1890-01-03"),
+        ("year,month,day,hour,minute", ["1322,8,0,14,30"], "1322-08-01T14:30"),
+        ("year,month,day", ["-217,6,1"], "-217-06-01"),
+        ("year,doy", ["2020,366"], "2020-12-31"),
+    ],
+)
+def test_the_last_of_some_awkward_times(heading, rows, expected):
+    assert timed(heading, *rows).time[-1] == np.datetime64(expected)
+
+
+def test_a_day_that_its_year_lacks_is_refused():
+    with pytest.raises(InputError, match="'366' is no day of that year"):
+        timed("year,doy", "2021,366")
+
+
+def followed(cli, lines, blanks):
+    """Runs `harness catalog` with each option that it asks for, in an error or a warning."""
+    Path("events.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    given, errors = [], 0
+    while True:
+        done = cli("catalog", "events.csv", *given, "--json", "-o", "out.csv")
+        told = done.err if done.status else " ".join(done.json["warnings"])
+        asked = re.findall(r"--[a-z-]+(?: [\w/+:=-]+)?", told.partition("; or")[0])
+        if not asked:
+            assert done.status == 0, told
+            return errors, rows_of(read_catalog("out.csv"))
+        errors += done.status != 0
+        assert errors < 3 and not set(" ".join(asked).split()) <= set(given), told
+        for option in asked:
+            given += blanks.get(option, option).split()
+
+
+NAMED = {f"--column {role}=NAME": f"--column {role}={at}" for at, role in enumerate(
+    ("time", "latitude", "longitude", "depth", "magnitude"), 1
+)}  # fmt: skip
+LOCAL = "2020-08-13 12:05:06"
+
+
+@pytest.mark.parametrize(
+    ("lines", "errors"),
+    [
+        (["a1,a2,a3,a4,a5", f"{WHEN},{REST}"], 1),
+        (["a 1\ta 2\ta 3\ta 4\ta 5", f"{WHEN},{REST}".replace(",", "\t")], 1),
+        ([f"{WHEN},{REST}"], 1),
+        (["time,lat,lon,depth,ML,mb", f"{WHEN},{REST},4.8"], 1),
+        (["time,lat,lon,depth,Mag. Mw,Mag. Mwp", f"{WHEN},{REST},4.8"], 1),
+        (["time,c_lat,c_lon,c_depth,Mw,h_lat,h_lon,h_depth", f"{WHEN},{REST},1,2,3"], 1),
+        (["Date_Time_PH,lat,lon,depth,mag", f"{LOCAL},{REST}"], 1),
+        (["发震日期（北京时间）,纬度,经度,深度,震级", f"{LOCAL},{REST}"], 1),
+        (["time (UTC+8),lat,lon,depth,mag", f"{LOCAL},{REST}"], 1),
+        (["time,lat,lon,depth,mag", f"{LOCAL} PST,{REST}"], 1),
+        (["time,lat,lon,depth (b.s.l.),mag", f"{WHEN},{REST}"], 1),
+        (["time,lat,lon,depth,mag", f"{WHEN},{REST}", f"{WHEN},9.x,1,1,1"], 1),
+        (["time,lat,lon,kina,mag", f"{WHEN},{REST}"], 0),
+        (["time,lat,lon,mag,rms,elevation", f"{WHEN},-8.25,120.5,5.1,0.2,-35000"], 0),
+        (["time,lat,lon,Depth (km. to MSL),mag,Depth (km. to ground)", f"{WHEN},{REST},36"], 1),
+        (["time,lat,lon,depth,ML,Mw", f"{WHEN},{REST},"], 0),
+    ],
+)  # fmt: skip
+def test_advice_gives_the_right_reading_with_no_second_error(cli, lines, errors):
+    blanks = NAMED | {"--time-zone ZONE": "--time-zone Asia/Manila"}
+    assert followed(cli, lines, blanks) == (errors, [EVENT])
+
+
+def test_the_order_of_dates_that_is_advised_suits_the_rows(cli):
+    lines = [
+        "date,lat,lon,depth,mag",
+        *(f"{day}/2020,{REST}" for day in ("03/11", "03/12", "04/01")),
+    ]
+    errors, rows = followed(cli, lines, {})
+    assert (errors, [row[0][:10] for row in rows]) == (
+        1,
+        ["2020-03-11", "2020-03-12", "2020-04-01"],
+    )
+
+
+def test_the_advised_description_gives_the_right_reading():
+    with pytest.raises(InputError) as refusal:
+        read("time,lat,lon,depth,ML,mb", f"{WHEN},{REST},4.8")
+    advised = str(refusal.value).partition("holds:")[2].replace("YOUR-FILE", "events.csv")
+    Path("events.toml").write_text(advised)
+    assert rows_of(read_catalog("events.toml")) == [EVENT]
+
+
+def test_no_depth_is_offered_where_none_is_likely():
+    events = read("n,time,lat,lon,mag,rms,gap,depth error", f"1,{WHEN},1,2,5.1,0.2,80,3")
+    assert np.isnan(events.depth_km[0]) and not events.warnings
