@@ -23,8 +23,9 @@ def aftershock_map(gridded: Gridded) -> Picture:
     margin = 0.08 * radius / KM_PER_DEGREE
     side = min(margin, (360 - east + west) / 2)
     axes = map_axes((west - side, east + side, max(south - margin, -90), min(north + margin, 90)))
-    unit = 10 ** int(np.log10(max(radius**2 / 25, 1)))
-    density = 100 * unit * gridded.shares / pixels.area_km2
+    per_km2 = gridded.shares / pixels.area_km2
+    unit = 10 ** int(np.log10(max(0.3 / per_km2.max(), 1)))  # no more than 30% lies in one
+    density = 100 * unit * per_km2
     top = float(density.max())
     norm = LogNorm(np.clip(density.min(), top / 1e3, top / 10), top)
     # Pixels are laid out afresh, since a region across the dateline has its columns in two runs.

@@ -102,6 +102,14 @@ def test_a_stated_gap_is_not_taken_for_quiet(events):
     assert week(made)["median"] == pytest.approx(week(whole)["median"], rel=0.5)
 
 
+def test_the_busiest_days_of_a_sequence_are_no_gap():
+    events = harness.read_catalog("gcmt-bundled")
+    made = harness.aftershocks(events, "2015-09-16T22:54", "2016-09-17", min_magnitudes=[6])
+    assert made["warnings"] == []
+    made = harness.aftershocks(events, "2015-09-16T22:54", "2015-09-18", min_magnitudes=[6])
+    assert harness.score(made, catalog=events)["warnings"] == []
+
+
 def test_a_catalog_of_the_sequence_alone_will_do(events):
     alone, issued = events.select(start=ORIGIN), ORIGIN + DAY
     medians = [

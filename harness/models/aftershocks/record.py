@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _CLASS = 0.3  # in magnitude
 _LAST_EVENTS = 50
 _MISSED = 20  # events that a silence must lack to be taken for the catalog's end
 _LONG_DAYS = 7.0
+_STRAY = 2  # events that a true gap may hold
 _FIRST_DAYS = 0.02  # until then a catalog holds too few aftershocks to show their rate
 _USUAL_A, _USUAL_C_DAYS = -2.4, 0.018  # of Reasenberg & Jones's law (Page et al. 2016)
 _MICROSECOND = np.timedelta64(1, "us")
@@ -64,8 +66,8 @@ def record_of(
         last = replace(
             coverage.periods[-1], end=max(known.covered(None, end).end, coverage.span.end)
         )
-        coverage = replace(coverage, periods=(*coverage.periods[:-1], last))
-        periods = (_down_to_the_cut(period, near, known) for period in coverage.periods)
+        eras = _without_false_gaps([*coverage.periods[:-1], last], near, mainshock)
+        periods = (_down_to_the_cut(period, near, known) for period in eras)
         coverage = replace(coverage, periods=tuple(periods))
     if coverage.span.end < until:
         warnings = [
@@ -132,6 +134,16 @@ def _usual_count(known: Catalog, shock: Mainshock, start: float, end: float) -> 
     smallest = float(np.median(earlier)) - math.log10(2)
     span = math.log((end + _USUAL_C_DAYS) / (start + _USUAL_C_DAYS))
     return float(10 ** (_USUAL_A + shock.magnitude - smallest) * span)
+
+
+def _without_false_gaps(periods: list[Period], near: Catalog, shock: Mainshock) -> list[Period]:
+    """The estimate may also leave out the busiest days of a sequence, for lack of small events."""
+    for number, (before, after) in enumerate(pairwise(periods), 1):
+        start = max(before.end, shock.time)
+        stated = any(gap.start < after.start and start < gap.end for gap in near.stated.gaps or ())
+        if np.diff(np.searchsorted(near.time, [start, after.start]))[0] > _STRAY and not stated:
+            periods[number] = replace(after, start=start)
+    return periods
 
 
 def _down_to_the_cut(period: Period, near: Catalog, whole: Catalog) -> Period:

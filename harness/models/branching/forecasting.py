@@ -13,6 +13,7 @@ from harness.models.branching.broods import Broods, days_of
 from harness.models.branching.estimation.area import Area
 from harness.models.branching.grid.expectation import Expectation, Memory
 from harness.models.branching.kernels.blinding import raised
+from harness.models.branching.kernels.short_term import ShortTerm
 from harness.models.branching.learning import (
     MIN_INDEPENDENT_SHARE,
     ProcessRule,
@@ -31,6 +32,7 @@ _HIGHEST_RATIO = 0.95
 _REPEATS_BEFORE_MEMORY = 4  # months are never this many times the same length
 _MEMORY_CELLS = 2_000_000
 _LARGE_CODA_DAYS, _LONGEST_CODA_DAYS = 1 / 32, 10.0  # the first is that of magnitude 5.9
+_UNTRACED, _GREAT_EXCESS = np.timedelta64(1, "h"), 2.5
 _UNROUNDED_SHARE = 0.02  # kept for bins that hold no value of the catalog's grid
 
 
@@ -98,6 +100,7 @@ class BranchingUpdater:
         np.multiply(independent.spatial, self._part(interval), out=spatial[:, :-1])
         spatial[:, -1] = length.background_descendants + of_parents
         warnings = *self.warnings, *length.warnings, *self._coda_warnings(interval)
+        warnings += self._rupture_warnings(interval)
         return self._request.answer(
             spatial,
             spectra,
@@ -193,6 +196,20 @@ class BranchingUpdater:
             memory = Memory(expectation, float(days_of(self._request.window.end)) - days)
             self._length = _Length(expectation, descendants, warnings, memory)
         return self._length
+
+    def _rupture_warnings(self, interval: Window) -> tuple[str, ...]:
+        """Only real aftershocks take over a share of their mainshock's offspring."""
+        if not isinstance(self.process.common, ShortTerm) or self._part(interval) < 1:
+            return ()
+        recent = self._request.history.select(start=interval.start - _UNTRACED)
+        sizes = parents_among(recent, self.process, self._request).magnitude
+        if not (sizes >= self.process.min_magnitude + _GREAT_EXCESS).any():
+            return ()
+        return (
+            f"The forecast opens within an hour of an event of magnitude {sizes.max():.1f}. Until "
+            "aftershocks outline its rupture, short-term lacks part of its offspring, and may be "
+            "several times too low. For counts, use harness aftershocks.",
+        )
 
     def _coda_warnings(self, interval: Window) -> tuple[str, ...]:
         start = days_of(interval.start)

@@ -228,6 +228,14 @@ def test_a_history_of_one_minute_does_not_promise_a_mainshock_every_minute(kerne
     assert 0.1 < made.total < 20
 
 
+@pytest.mark.parametrize(("minutes", "warns"), [(2, True), (90, False)])
+def test_short_term_warns_while_a_rupture_is_untraced(minutes, warns):
+    times = [START - 400 * DAY, START - minutes * DAY / 1440]
+    shocks = Catalog.from_arrays(times, 180.0, 51.0, [4.0, 7.4], 10)
+    made = Branching(None, ProcessRule(4, kernel="short-term")).forecast(request("7d", shocks))
+    assert any("outline its rupture" in warning for warning in made.warnings) == warns
+
+
 def test_the_law_of_magnitudes_can_be_set_as_the_warnings_advise(tmp_path):
     (file := tmp_path / "steep.toml").write_text(
         'kind = "branching"\nkernel = "etas"\nbeta = 1.0\ncorner_magnitude = 9.5'
