@@ -13,6 +13,7 @@ from harness.evaluation.cautions import catalog_warnings, model_warnings
 from harness.evaluation.contest import Contest, NothingShared
 from harness.evaluation.likelihoods import pooled_likelihoods
 from harness.evaluation.outcome import AROUND_LARGEST
+from harness.evaluation.period_maps import period_maps
 from harness.evaluation.pooling import Pool
 from harness.evaluation.ranking import rank
 from harness.evaluation.records import (
@@ -119,7 +120,7 @@ def evaluate(contest: Contest, context: Context) -> Results:
     document["likelihood"] = pooled_likelihoods(pool)
     until = trial.windows[-1].start if context.has_history else trial.span.end
     document["seen"], dots = sight_of(pool.trial, min(until, trial.present.known_until))
-    return Results(json_ready(document), _maps(pool) | dots)
+    return Results(json_ready(document), _maps(pool) | period_maps(pool) | dots)
 
 
 def _windows(pool: Pool) -> list[WindowRecord]:
@@ -215,7 +216,7 @@ def _maps(pool: Pool) -> dict[str, Floats]:
     maps = {
         "lon_edges": raster.lon_edges,
         "lat_edges": raster.lat_edges,
-        "area_km2": raster.sums(domain.region.area_km2 * domain.tested_cells),
+        "area_km2": pool.trial.pixel_areas,
     }
     if not pool.windows:
         first = [pool.outcomes[model].get(pool.trial.windows[0]) for model in pool.models]

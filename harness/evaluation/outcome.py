@@ -6,6 +6,7 @@ from typing import Literal, NotRequired, TypedDict
 import numpy as np
 
 from harness.arrays import Floats
+from harness.evaluation.map_series import Bytes
 from harness.evaluation.records import ForecastSummary
 from harness.evaluation.reissuing import Issued
 from harness.evaluation.trial import Trial
@@ -39,6 +40,8 @@ class Arrays(TypedDict):
     # The pixels of a reissued model's updates around the largest target
     before: NotRequired[Floats]
     after: NotRequired[Floats]
+    updates: NotRequired[Bytes]
+    """The `MapSeries` of all its updates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +129,8 @@ def _arrays(trial: Trial, window: Window, issued: Issued, forecast: Forecast) ->
     )
     if issued.likelihood is not None:
         arrays["likelihood"] = issued.likelihood
+    if issued.updates:
+        arrays["updates"] = issued.updates.as_array()
     if trial.zones:
         sums = np.bincount(trial.zone_of_cell, forecast.by_cell, len(trial.zones.names))
         arrays["zones"] = sums.astype(float)

@@ -7,6 +7,8 @@ import numpy as np
 
 from harness.arrays import Bools, Floats
 from harness.catalogs.catalog import Catalog
+from harness.evaluation.map_series import MapSeries
+from harness.evaluation.update_record import UpdateRecord
 from harness.forecasts.forecast import Forecast
 from harness.forecasts.summing import ForecastSum
 from harness.intervals import interval_of
@@ -36,6 +38,8 @@ class Issued:
     in_force: dict[str, Score] = field(default_factory=dict)
     """By test, the scores that were added up interval by interval."""
     likelihood: Floats | None = None
+    updates: MapSeries | None = None
+    """The map of each interval."""
 
 
 def issued_once(
@@ -58,6 +62,7 @@ def reissued(
     tested: Bools | None,
     keep: Collection[int],
     tests: ScoresInForce | None = None,
+    record: UpdateRecord | None = None,
 ) -> Issued:
     """A forecast for each interval, scored and let go. The model hears of events afterwards."""
     edges = np.array([*(interval.start for interval in intervals), intervals[-1].end])
@@ -77,6 +82,8 @@ def reissued(
             kept[number] = forecast
         masked, own = forecast.masked(tested), slice(*target_cuts[number : number + 2])
         expected[number] = masked.total
+        if record:
+            record.add(masked, interval)
         if tests:
             tests.add(masked, targets.take(own))
         if own.stop > own.start:
@@ -85,4 +92,5 @@ def reissued(
             bits[own] = event_bits(masked, targets.take(own))
     assert total is not None
     scores = tests.scores(bits) if tests else {}
-    return Issued(total.result(), expected, rates, cell_rates, bits, kept, scores)
+    maps = record.finished() if record else None
+    return Issued(total.result(), expected, rates, cell_rates, bits, kept, scores, updates=maps)

@@ -55,6 +55,9 @@ class Results:
     A reissued model has `before_N` and `after_N` too: its updates around the largest target.
     While every window is pending there is only `first_N`, the forecast of the first.
 
+    `windows_N` and `updates_N` are the bytes of a `MapSeries`, and `unpooled_events` the targets
+    that only overlapping windows hold. Results of the first release lack these three.
+
     `seen_years` and `seen_magnitudes` are the dots of the plot of completeness.
     """
 

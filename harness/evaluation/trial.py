@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from harness.arrays import Ints
+from harness.arrays import Floats, Ints
 from harness.catalogs.catalog import Catalog
 from harness.evaluation.status import Present
 from harness.forecasts.forecast import Forecast
@@ -54,6 +54,11 @@ class Trial:
     @cached_property
     def raster(self) -> Raster:
         return Raster.over(self.domain.region)
+
+    @cached_property
+    def pixel_areas(self) -> Floats:
+        """The km² of each pixel that are tested."""
+        return self.raster.sums(self.domain.region.area_km2 * self.domain.tested_cells)
 
     @cached_property
     def zone_of_cell(self) -> Ints:

@@ -11,6 +11,7 @@ from harness.errors import InputError
 from harness.evaluation.likelihoods import window_sums
 from harness.evaluation.outcome import Outcome, interval_of_largest, judge
 from harness.evaluation.reissuing import Issued, issued_once, reissued
+from harness.evaluation.update_record import UpdateRecord
 from harness.experiments.plan import Plan
 from harness.forecasts.elapsed import elapsed_part
 from harness.forecasts.forecast import Forecast
@@ -102,7 +103,8 @@ def _reissue(plan: Plan, task: Task, model: TimeDependentModel) -> tuple[Issued 
         keep = () if largest is None else (largest, largest + 1)
         tests = ScoresInForce(rules.tests, rules.simulations, rules.seed, window.label)
         targets, tested = trial.targets(window), plan.domain.tested
-        issued = reissued(updater, intervals, plan.catalog, targets, tested, keep, tests)
+        record = UpdateRecord.of(trial)
+        issued = reissued(updater, intervals, plan.catalog, targets, tested, keep, tests, record)
         heard_until = intervals[-1].start
     for interval in (interval for interval in wanted if interval not in updater.made):
         first, stop = np.searchsorted(plan.catalog.time, np.array([heard_until, interval.start]))

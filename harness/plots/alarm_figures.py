@@ -21,9 +21,9 @@ from harness.scoring.records import WindowScore
 from harness.scoring.score import DIAGRAMS
 
 _LABELS = {
-    "ROC": ("ROC", "Share of the empty cells under alarm", "Share of the hit cells caught"),
-    "Concentration": ("Concentration", "Share of the area under alarm", "Share of the earthquakes"),
-    "Molchan": ("Molchan", "Share of the cells under alarm", "Share of the hit cells missed"),
+    "ROC": ("ROC", "False-alarm rate, by cell", "Hit rate, by cell"),
+    "Concentration": ("Concentration", "Fraction of the area", "Fraction of the earthquakes"),
+    "Molchan": ("Molchan", "Fraction of the cells under alarm", "Miss rate, by cell"),
 }
 _SHARES = np.geomspace(1e-4, 1, 600)
 

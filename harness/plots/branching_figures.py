@@ -10,7 +10,7 @@ from harness.models.branching.uncertainty import REGION_DROP
 from harness.plots.drawing import FAIL, INK, MUTED, Picture, draw_panels, picture
 
 LABELS = {
-    "bits_per_event": "Bits an event",
+    "bits_per_event": "Bits per earthquake",
     "independent_fraction": "Independent fraction",
     "mu": "μ",
     "a": "a",

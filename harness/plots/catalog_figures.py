@@ -130,7 +130,10 @@ def draw_frequency(events: Catalog, ax: Axes | None = None) -> Axes:
     bins, within = np.unique(np.floor(events.magnitude / _BIN + 0.5 + 1e-6), return_counts=True)
     axes.plot(bins * _BIN, within, "o", color=BLUE, markersize=3.5, label=f"in bins of {_BIN:g}")
     axes.set(
-        yscale="log", xlabel="Magnitude", ylabel="Earthquakes", title="Magnitude and frequency"
+        yscale="log",
+        xlabel="Magnitude",
+        ylabel="Earthquakes",
+        title="Magnitude-frequency distribution",
     )
     axes.set_ylim(0.7, max(2 * len(events), 12))
     axes.yaxis.set_major_formatter(plain_number)

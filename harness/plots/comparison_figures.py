@@ -54,7 +54,7 @@ def draw_gain_map(results: Results, model: str, other: str, ax: Axes | None = No
     top = float(np.abs(gains[np.isfinite(gains)]).max(initial=0)) or 1.0
     linear = 10 ** (np.ceil(np.log10(top)) - _DECADES_SHOWN)
     axes = map_axes(padded_extent(lon_edges, lat_edges), ax)
-    norm, label = SymLogNorm(linear, vmin=-top, vmax=top), "Gain in each tile, nats"
+    norm, label = SymLogNorm(linear, vmin=-top, vmax=top), "Information gain in each tile, nats"
     bar = shade(axes, lon_edges, lat_edges, np.clip(gains, -top, top), norm, label, "RdBu")
     bar.ax.xaxis.set_major_formatter(plain_number)
     mark_events(axes, document["targets"], document["experiment"]["magnitude_edges"][0])
@@ -110,5 +110,5 @@ def draw_sequential(results: Document, quantity: str, ax: Axes | None = None) ->
 
 
 def _title_of(results: Document, quantity: str) -> str:
-    gain = f"Gain over {results['experiment']['baseline']}"
-    return f"{gain if quantity == 'gain' else 'Log-likelihood'} so far"
+    gain = f"gain over {results['experiment']['baseline']}"
+    return f"Cumulative {gain if quantity == 'gain' else 'log-likelihood'}"

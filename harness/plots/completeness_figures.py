@@ -36,13 +36,15 @@ def draw_completeness(axes: Axes, seen: Seen, years: Floats, magnitudes: Floats)
                 "rasterized": too_many_shapes(len(years)),
             }
             axes.scatter(years[chosen], magnitudes[chosen], size, label=name, **style)  # type: ignore[arg-type]
-    axes.hlines(levels, ends[:, 0], ends[:, 1], color=FAIL, linewidth=2, label="completeness")
+    axes.hlines(
+        levels, ends[:, 0], ends[:, 1], color=FAIL, linewidth=2, label="completeness magnitude"
+    )
     # A few ancient events would squeeze all that is used into a sliver.
     earliest = ends[0, 0] - (ends[-1, 1] - ends[0, 0]) / 3
     if axes.get_xlim()[0] < earliest:
         axes.set_xlim(earliest, ends[-1, 1] + (ends[-1, 1] - earliest) / 50)
     axes.set(
-        xlabel="Year", ylabel="Magnitude", title=f"What the catalog saw: {b_values_text(seen)}"
+        xlabel="Year", ylabel="Magnitude", title=f"Completeness magnitude; {b_values_text(seen)}"
     )
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=3, markerscale=2)
@@ -60,4 +62,9 @@ def draw_seen(results: Results, ax: Axes | None = None) -> Axes | None:
 
 def completeness_figures(results: Results) -> Iterator[Picture]:
     if axes := draw_seen(results):
-        yield picture(axes, "completeness", "Magnitudes through time, and completeness", wide=True)
+        yield picture(
+            axes,
+            "completeness",
+            "Magnitudes through time, and the completeness magnitude",
+            wide=True,
+        )

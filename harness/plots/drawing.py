@@ -4,7 +4,7 @@ import base64
 import io
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import matplotlib.style
@@ -62,6 +62,13 @@ class Picture:
     @property
     def data_uri(self) -> str:
         return "data:image/png;base64," + base64.b64encode(self.png).decode()
+
+    def reduced(self, scale: float) -> "Picture":
+        """In fewer colours, and with its sides times `scale`."""
+        image, stream = Image.open(io.BytesIO(self.png)).convert("RGB"), io.BytesIO()
+        image = image.resize((round(image.width * scale), round(image.height * scale)))
+        image.quantize(128, Image.Quantize.MAXCOVERAGE).save(stream, "png")
+        return replace(self, png=stream.getvalue())
 
 
 @contextmanager

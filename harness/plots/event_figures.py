@@ -58,7 +58,7 @@ def draw_expected_sizes(
     axes.set(yscale="log", xlabel="Magnitude", ylabel="Earthquakes at or above it")
     axes.yaxis.set_major_formatter(plain_number)
     axes.minorticks_off()
-    axes.set_title("Magnitude and frequency")
+    axes.set_title("Magnitude-frequency distribution")
     axes.legend(loc="lower left")
     return axes
 
@@ -76,7 +76,7 @@ def draw_cumulative_count(results: Document, ax: Axes | None = None) -> Axes:
     times = [ends[0], *(parse_time(event["time"]) for event in results["targets"]), ends[-1]]
     observed = np.minimum(np.arange(len(times)), len(times) - 2)
     axes.step(np.array(times), observed, where="post", color=INK, linewidth=1.8, label="observed")
-    axes.set(title="Count through time", ylabel="Earthquakes so far")
+    axes.set(title="Count through time", ylabel="Cumulative number of earthquakes")
     axes.set_ylim(bottom=0)
     axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
     axes.legend(loc="upper left")

@@ -75,7 +75,7 @@ class KinematicMaps:
         shapes = PolyCollection(list(self._elements), cmap="YlOrRd", edgecolors="face", lw=0.2)
         shapes.set(array=np.maximum(size, top / 300), norm=LogNorm(top / 300, top))
         axes.add_collection(shapes)
-        scale_below(axes, shapes, "Nanostrain a year")
+        scale_below(axes, shapes, "Nanostrain per year")
         return axes
 
     def slip(self, ax: Axes | None = None) -> Axes:
@@ -87,7 +87,7 @@ class KinematicMaps:
         lines = LineCollection(list(self._traces[order]), cmap="plasma_r", norm=norm, zorder=3)
         lines.set(array=rate[order], linewidth=0.5 + 1.5 * norm(rate[order]), capstyle="round")
         axes.add_collection(lines)
-        scale_below(axes, lines, "mm a year")
+        scale_below(axes, lines, "mm per year")
         return axes
 
     def residuals(self, ax: Axes | None = None) -> Axes:

@@ -30,7 +30,9 @@ from harness.plots.labels import period_text
 from harness.times import Window
 
 Extent = tuple[float, float, float, float]
+RATE_COLOURS = "YlOrRd"
 _WIDE_DEGREES = 100
+_LONGEST_SEGMENT = 2.5  # degrees
 _DECADES_SHOWN = 5
 _UNIT_AREA_KM2 = 1e4
 _MANY_EVENTS = 400
@@ -46,19 +48,39 @@ def is_wide(extent: Extent) -> bool:
     return extent[1] - extent[0] > _WIDE_DEGREES
 
 
+def stretch_of(extent: Extent) -> float:
+    """How much longer a degree of latitude is drawn than one of longitude."""
+    middle = np.radians((extent[2] + extent[3]) / 2)
+    return 1.0 if is_wide(extent) else 1 / max(float(np.cos(middle)), 0.2)
+
+
+def _lines(extent: Extent) -> Iterator[tuple[Floats, float]]:
+    """Outlines with their thickness, in each turn of longitude that the extent reaches."""
+    fine = {"coast": 0.7, "borders": 0.5, "states": 0.35}
+    for layer, thickness in ({"coast_coarse": 0.5} if is_wide(extent) else fine).items():
+        for turn in (0, *[360] * (extent[1] > 180), *[-360] * (extent[0] < -180)):
+            yield _outlines()[layer] + np.array([turn, 0]), thickness
+
+
+def outlines_within(extent: Extent) -> Iterator[tuple[Floats, float]]:
+    """Only the points near the extent, with a row of NaN wherever a line breaks."""
+    west, east, south, north = np.array(extent) + _LONGEST_SEGMENT * np.array([-1, 1, -1, 1])
+    for line, thickness in _lines(extent):
+        lon, lat = line.T
+        near = (lon >= west) & (lon <= east) & (lat >= south) & (lat <= north)
+        yield np.where(near[:, None], line, np.nan)[near | np.roll(near, 1)], thickness
+
+
 def map_axes(extent: Extent, ax: Axes | None = None) -> Axes:
     """Axes over west, east, south and north, with outlines. East may pass 180."""
     west, east, south, north = extent
     wide = is_wide(extent)
-    stretch = 1.0 if wide else 1 / max(np.cos(np.radians((south + north) / 2)), 0.2)
+    stretch = stretch_of(extent)
     width = 10.0 if wide else 5.0
     shape = np.clip(stretch * (north - south) / (east - west), 0.25, 1.4)
     axes = ax or new_axes(width, (width - 0.7) * shape + 1.3)
-    layers = {"coast_coarse": 0.5} if wide else {"coast": 0.7, "borders": 0.5, "states": 0.35}
-    for layer, thickness in layers.items():
-        lon, lat = _outlines()[layer].T
-        for turn in (0, *[360] * (east > 180), *[-360] * (west < -180)):
-            axes.plot(lon + turn, lat, color="#39424e", linewidth=thickness, zorder=2)
+    for line, thickness in _lines(extent):
+        axes.plot(*line.T, color="#39424e", linewidth=thickness, zorder=2)
     axes.set(xlim=(west, east), ylim=(south, north), aspect=stretch, facecolor="#f1f3f6")
     axes.spines[:].set_visible(True)
     axes.locator_params(nbins=6, steps=[1, 2, 3, 5, 6, 10])
@@ -80,7 +102,7 @@ def shade(
     values: Floats,
     norm: Normalize,
     label: str,
-    colours: str = "YlOrRd",
+    colours: str = RATE_COLOURS,
 ) -> Colorbar:
     """Colour pixels, those of NaN aside, and add the scale below."""
     # As shapes, the pixels would make a PDF huge, and show seams in it.
@@ -148,7 +170,7 @@ class DensityMaps:
         """`peak` is the quantile of the densities at which the scale ends."""
         self._edges = saved["lon_edges"], saved["lat_edges"]
         self._area = np.where(saved["area_km2"] > 0, saved["area_km2"], np.nan) / _UNIT_AREA_KM2
-        self._label = f"Events of {what} in 10,000 km²"
+        self._label = f"Earthquakes of {what} in 10,000 km²"
         densities = np.array(counts) / self._area
         positive = densities[densities > 0]
         self._top = float(np.quantile(positive, peak)) if positive.size else 1.0
@@ -157,8 +179,13 @@ class DensityMaps:
         self.extent = padded_extent(*self._edges)
         self.wide = is_wide(self.extent)
 
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The densities at the two ends of the scale."""
+        return self._bottom, self._top
+
     def draw(self, counts: Floats, ax: Axes | None = None) -> Axes:
-        axes, norm = map_axes(self.extent, ax), LogNorm(self._bottom, self._top)
+        axes, norm = map_axes(self.extent, ax), LogNorm(*self.limits)
         shade(axes, *self._edges, self._density(counts), norm, self._label)
         return axes
 
@@ -184,7 +211,7 @@ def _yearly_rates(results: Results) -> tuple[DensityMaps, dict[str, Floats]]:
         for number, model in enumerate(model_names(document))
     }
     lowest = document["experiment"]["magnitude_edges"][0]
-    maps = DensityMaps(results.maps, list(yearly.values()), f"M ≥ {lowest:g} a year")
+    maps = DensityMaps(results.maps, list(yearly.values()), f"M ≥ {lowest:g} per year")
     return maps, yearly
 
 

@@ -36,16 +36,17 @@ _TITLES = {
     "N": ("N-test: number", "Number of earthquakes"),
     "L": ("L-test: joint likelihood", "Log-likelihood"),
     "CL": ("CL-test: likelihood, given the number", "Log-likelihood"),
-    "S": ("S-test: places", "Log-likelihood of the cells"),
-    "M": ("M-test: magnitudes", "Log-likelihood of the magnitudes"),
-    "NBD": ("NBD: number, with the scatter of the past", "Number of earthquakes"),
-    "BS": ("Binary S-test: cells hit", "Binary log-likelihood of the cells"),
-    "BCL": ("Binary CL-test: bins hit", "Binary log-likelihood"),
+    "S": ("S-test: spatial distribution", "Log-likelihood of the cells"),
+    "M": ("M-test: magnitude distribution", "Log-likelihood of the magnitudes"),
+    "NBD": ("Negative binomial N-test", "Number of earthquakes"),
+    "BS": ("Binary S-test: active cells", "Binary log-likelihood of the cells"),
+    "BCL": ("Binary CL-test: active bins", "Binary log-likelihood"),
     "Brier": ("Brier test", "Score, with the simulated range as 0 to 1"),
-    "PL": ("PL-test: number and places", "Pseudo-likelihood"),
+    "PL": ("PL-test: number and locations", "Pseudo-likelihood"),
     "RM": ("Resampled M-test: magnitudes", "Distance between the magnitude histograms"),
     "MLL": ("MLL-test: magnitudes", "Multinomial log-likelihood ratio"),
 }
+_PER_EARTHQUAKE = "Information gain per earthquake, nats"
 _OF_CATALOGS = {"S": "Mean log share of the cells", "M": _TITLES["RM"][1]}
 _COLOURS = {"pass": PASS, "better": PASS, "fail": FAIL, "worse": FAIL}
 
@@ -102,7 +103,8 @@ def draw_gains(results: Document, ax: Axes | None = None) -> Axes | None:
         return None
     axes = _rows(list(pooled), ax, 0.45)
     _draw_gains(axes, map(_Bar.pooled, pooled.values()))
-    axes.set(title="All windows together", xlabel=_gain_label(results))
+    axes.set_xlabel(_PER_EARTHQUAKE)
+    _title(axes, ax, _gain_title(results))
     return axes
 
 
@@ -112,16 +114,24 @@ def draw_window_gains(results: Document, ax: Axes | None = None) -> Axes | None:
     if len(results["windows"]) <= MAX_WINDOWS_LISTED:
         axes = _rows(_labels(scores, results), ax)
         _draw_gains(axes, map(_Bar.of, scores))
-        axes.set(title="By window", xlabel=_gain_label(results))
+        axes.set_xlabel(_PER_EARTHQUAKE)
+        _title(axes, ax, f"{_gain_title(results)}, by window")
     else:
         axes = _through_time(results, scores, "statistic", [0], ax)
-        baseline = shortened(results["experiment"]["baseline"])
-        axes.set(title=f"Gain over {baseline}, by window", ylabel="Nats an event")
+        axes.set_title(f"{_gain_title(results)}, by window")
+        axes.set_ylabel("Information gain\nper earthquake, nats")
     return axes
 
 
-def _gain_label(results: Document) -> str:
-    return f"Gain over {results['experiment']['baseline']}, nats an event"
+def _gain_title(results: Document) -> str:
+    return f"Gain over {shortened(results['experiment']['baseline'])}"
+
+
+def _title(axes: Axes, given: Axes | None, title: str) -> None:
+    if given:
+        axes.set_title(title)
+    else:  # over the rows' labels too, since a long title would not fit beside them
+        axes.figure.suptitle(title, x=0.02, ha="left", weight="bold", size=11)
 
 
 def draw_zone_gains(results: Document, model: str, ax: Axes | None = None) -> Axes | None:
@@ -131,7 +141,7 @@ def draw_zone_gains(results: Document, model: str, ax: Axes | None = None) -> Ax
         return None
     axes = _rows([f"{zone['zone']} ({zone['observed']:,})" for zone in own], ax, 0.32)
     _draw_gains(axes, [_as_gain(zone) for zone in own])
-    label = f"Gain over {results['experiment']['baseline']}, nats in all"
+    label = f"Total gain over {results['experiment']['baseline']}, nats"
     axes.set(title=model, xlabel=f"{label}\n(95% intervals take events as independent)")
     return axes
 
@@ -162,10 +172,7 @@ def draw_consistency(results: Document, test: str, ax: Axes | None = None) -> Ax
         limits = [SIGNIFICANCE / 2, 1 - SIGNIFICANCE / 2] if two_sided else [SIGNIFICANCE]
         axes = _through_time(results, scores, "quantile", limits, ax)
         axes.set(ylabel="Quantile", ylim=(-0.03, 1.03))
-    if ax:
-        axes.set_title(title)
-    else:  # over the rows' labels too, since a long title would not fit beside them
-        axes.figure.suptitle(title, x=0.02, ha="left", weight="bold", size=11)
+    _title(axes, ax, title)
     return axes
 
 

@@ -67,7 +67,7 @@ def draw_cumulative_gain(results: Document, ax: Axes | None = None) -> Axes | No
             )
     axes.xaxis.set_major_locator(AutoDateLocator(minticks=4, maxticks=12))
     axes.set_title(f"Gain over {baseline} through time", pad=16)
-    axes.set_ylabel("Nats so far")
+    axes.set_ylabel("Cumulative information gain, nats")
     axes.legend(loc="upper left")
     return axes
 
@@ -102,7 +102,7 @@ def draw_largest_event_map(
         for side, index in interval.items()
         if (key := f"{side}_{number}") in results.maps
     }
-    maps = DensityMaps(results.maps, list(daily.values()), f"M ≥ {lowest:g} a day", peak=1)
+    maps = DensityMaps(results.maps, list(daily.values()), f"M ≥ {lowest:g} per day", peak=1)
     axes = maps.draw(daily[when], ax)
     mark_events(axes, [event], lowest)
     issued = date_text(updates["starts"][interval[when]])

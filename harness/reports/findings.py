@@ -27,7 +27,7 @@ from harness.wording import counted, listed
 RANKING_HEADER = (
     "Rank",
     "Model",
-    "Gain, nats an event",
+    "Information gain per earthquake",
     "95% interval",
     "Expected",
     "Tests passed",
@@ -35,16 +35,16 @@ RANKING_HEADER = (
 _FEW_EVENTS = 30
 _WHAT_FAILED = {
     "N": "number",
-    "S": "places",
+    "S": "locations",
     "M": "magnitudes",
     "L": "the joint likelihood",
-    "CL": "places and magnitudes together",
-    "NBD": "number, even with the scatter of the past",
-    "PL": "number and places together",
+    "CL": "locations and magnitudes together",
+    "NBD": "number, even with the variance of past counts",
+    "PL": "number and locations together",
     "RM": "magnitudes",
     "MLL": "magnitudes",
-    "BS": "which cells were hit",
-    "BCL": "which bins were hit",
+    "BS": "the active cells",
+    "BCL": "the active bins",
     "Brier": "the squared error of its probabilities",
 }
 
@@ -64,10 +64,19 @@ def scope(results: Document) -> str:
         targets = f"So far, {targets}"
     return (
         f"{targets} of magnitude "
-        f"{experiment['magnitude_edges'][0]:g} and above, {top:g} to {bottom:g} km deep, in "
-        f"{experiment['region']}; {period} in {counted(len(windows), 'window')}{updated}. "
+        f"{experiment['magnitude_edges'][0]:g} and above, {top:g} to {bottom:g} km deep, "
+        f"{_where(experiment['region'])}; {period} in {counted(len(windows), 'window')}{updated}. "
         f"Catalog: {catalog['name']}{about}."
     )
+
+
+def _where(region: str) -> str:
+    """
+    >>> _where("the globe at 0.5°"), _where("Italy")
+    ('worldwide in cells of 0.5°', 'in Italy')
+    """
+    cell = region.removeprefix("the globe at ")
+    return f"in {region}" if cell == region else f"worldwide in cells of {cell}"
 
 
 def consistency_scores(results: Document, model: str) -> list[WindowScore]:
@@ -179,9 +188,9 @@ def _on_the_ranking(results: Document) -> list[str]:
         sentences.append(f"The lead over {lead['baseline']} has no interval ({reason}).")
     else:
         sentences.append(
-            f"The lead of {first['model']} over {lead['baseline']}, in second place, is "
-            f"{gain_text(lead)} nats an event, with a 95% interval of {interval_text(second)} "
-            "that allows for aftershocks."
+            f"The information gain per earthquake of {first['model']} over {lead['baseline']}, in "
+            f"second place, is {gain_text(lead)} nats, with a 95% interval of "
+            f"{interval_text(second)} that allows for aftershocks."
         )
     # A zero among simulated catalogs shows that they are few, and is no evidence.
     unsampled = _catalog_based(results).intersection(impossible)
@@ -199,8 +208,8 @@ def _on_the_lead(lead: ScoreRecord) -> list[str]:
     if parts := gain_part_texts(lead):
         number, space, magnitude = parts
         sentences.append(
-            f"Of that lead, {number} comes from the number of earthquakes, {space} from their "
-            f"places and {magnitude} from their magnitudes."
+            f"Of that gain, {number} comes from the number of earthquakes, {space} from their "
+            f"locations and {magnitude} from their magnitudes."
         )
     years, least = lead.get("years_needed"), lead.get("detectable_gain")
     if years and (lead["statistic"] or 0) < (least or 0) and not _is_clear(lead):

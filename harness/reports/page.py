@@ -28,8 +28,13 @@ from harness.plots.update_figures import cumulative_gain_figure, largest_event_m
 from harness.progress import announce
 from harness.reports import findings, progress, tables
 from harness.reports.calibration_table import CALIBRATION_HEADER, calibration_rows
+from harness.reports.explorer import explorer_of
 from harness.reports.likelihood_table import LIKELIHOOD_HEADER, likelihood_rows
-from harness.reports.rendering import render, save_pictures
+from harness.reports.rendering import Script, render, save_pictures
+
+MAX_PAGE_BYTES = 5_000_000
+_PICTURE_SCALES = (1.0, 0.7, 0.5, 0.35)
+_MAX_ROWS = 600  # of a table that grows with the windows
 
 
 def write_pages(results: Results, folder: Path, figures: str = "png") -> Path:
@@ -43,8 +48,13 @@ def write_pages(results: Results, folder: Path, figures: str = "png") -> Path:
             else {"maps": list(first_forecast_maps(results))}
         )
     save_pictures((one for group in pictures.values() for one in group), folder / "figures")
+    explorer, still = explorer_of(results), pictures.get("maps", [])[:1]
+    # The explorer shows the other maps, which go only into figures/.
+    shown = {name: group for name, group in pictures.items() if name != "largest"} | {"maps": still}
     newer_inputs = document["provenance"].get("newer_inputs", [])
     window_tables, notes = tables.verdict_tables(document)
+    groups = tables.column_groups(len(tables.tests_run(document)))
+    most_windows = max(_MAX_ROWS // ((len(document["models"]) + 1) * len(groups)), 1)
     values = {
         "results": document,
         "scope": findings.scope(whole),
@@ -56,13 +66,15 @@ def write_pages(results: Results, folder: Path, figures: str = "png") -> Path:
         "newer_inputs": newer_inputs,
         "given": "events" in document,
         "tests": tables.tests_run(document),
-        "column_groups": tables.column_groups(len(tables.tests_run(document))),
-        "window_tables": window_tables,
+        "column_groups": groups,
+        "window_tables": window_tables[-most_windows:],
+        "most_rows": _MAX_ROWS,
         "notes": notes,
         "tallies": tables.tally_rows(document) if len(window_tables) > MAX_WINDOWS_LISTED else [],
         "gain_rows": tables.gain_rows(document),
         "gain_part_rows": tables.gain_part_rows(document),
         "pair_rows": tables.pair_rows(document),
+        "pair_groups": tables.column_groups(len(document["ranking"])),
         "zone_rows": tables.zone_rows(document),
         "likelihood_header": LIKELIHOOD_HEADER,
         "likelihood_rows": likelihood_rows(document.get("likelihood", [])),
@@ -75,12 +87,24 @@ def write_pages(results: Results, folder: Path, figures: str = "png") -> Path:
             for model in document["models"]
         ],
         "settings": tables.flat_settings(document["provenance"]["settings"]),
-        "pictures": defaultdict(list, pictures),
+        "explorer": explorer,
+        "scripts": [Script.named(n) for n in ["folds.js", *["explorer.js"] * bool(explorer)]],
         "period_text": period_text,
         "date_text": date_text,
     }
     render("summary.md", folder / "summary.md", **values)
-    return render("experiment.html", folder / "index.html", **values)
+    return _page_that_fits(folder / "index.html", shown, values)
+
+
+def _page_that_fits(path: Path, pictures: dict[str, list[Picture]], values: dict[str, Any]) -> Path:
+    """The explorer and the long tables keep to their room, so only the pictures have to give."""
+    render("experiment.html", path, pictures=defaultdict(list, pictures), reduced=False, **values)
+    for scale in _PICTURE_SCALES:
+        if path.stat().st_size < MAX_PAGE_BYTES:
+            break
+        small = {name: [one.reduced(scale) for one in group] for name, group in pictures.items()}
+        render("experiment.html", path, pictures=defaultdict(list, small), reduced=True, **values)
+    return path
 
 
 def _figures(results: Results) -> dict[str, list[Picture]]:
@@ -93,7 +117,8 @@ def _figures(results: Results) -> dict[str, list[Picture]]:
         "alarms": list(alarm_figures(document)),
         "consistency": list(consistency_figures(document)),
         "zones": list(zone_figures(document)),
-        "updates": [*cumulative_gain_figure(document), *largest_event_maps(results)],
+        "updates": list(cumulative_gain_figure(document)),
+        "largest": list(largest_event_maps(results)),
         "maps": list(rate_maps(results)),
         "completeness": list(completeness_figures(results)),
         "events": [magnitude_figure(document), cumulative_figure(document)],

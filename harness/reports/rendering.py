@@ -1,7 +1,10 @@
 """Filling templates so that a user's text stays text."""
 
+import base64
+import hashlib
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +12,21 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from harness.files import printable, replacing, write_text
 from harness.plots.drawing import Picture
+
+
+@dataclass(frozen=True)
+class Script:
+    """One of ours. A page lets no other run: it names each by its hash."""
+
+    text: str
+
+    @classmethod
+    def named(cls, name: str) -> "Script":
+        return cls((Path(__file__).with_name("templates") / name).read_text(encoding="utf-8"))
+
+    @property
+    def sha256(self) -> str:
+        return base64.b64encode(hashlib.sha256(self.text.encode()).digest()).decode()
 
 
 def markdown_text(value: Any) -> str:

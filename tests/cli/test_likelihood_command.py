@@ -72,7 +72,7 @@ def test_an_experiment_reports_the_same_for_its_branching_models(cli, update):
     ]
     for key in ("events", "temporal", "spatial"):
         assert records[1][key] == pytest.approx(alone[key], abs=0.005)
-    assert "Likelihood with no grid" in Path("reports/trial/index.html").read_text()
+    assert "Point-process likelihood" in Path("reports/trial/index.html").read_text()
 
 
 @pytest.mark.parametrize(

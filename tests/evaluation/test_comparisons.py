@@ -140,7 +140,7 @@ def test_a_run_of_every_test_adds_up_and_agrees_with_score():
         assert (record["statistic"] or 0) == same
     assert direct["T"]["bootstrap"].items() <= gain["bootstrap"].items()
     assert direct["NBD"]["variance"] == by_test(document)["NBD"]["variance"] > 0
-    page = re.sub(r"base64,[^\"]*", "", (FOLDER / "index.html").read_text())
+    page = re.sub(r'base64,[^"]*|id="explorer-data">.*', "", (FOLDER / "index.html").read_text())
     assert all(f'id="{section}"' in page for section in ("pairs", "sequential", "alarms"))
     assert not re.search(r"\b(nan|None|inf)\b", page)
 

@@ -19,7 +19,7 @@ FOLDER = Path("reports/trial")
 def page_of(*arguments, **changes):
     harness.run_experiment(write_experiment(*arguments, **changes))
     page = (FOLDER / "index.html").read_text()
-    return re.sub(r"base64,[^\"]*", "", page)
+    return re.sub(r'base64,[^"]*|<script type=.*?</script>', "", page, flags=re.DOTALL)
 
 
 def test_the_report_is_whole_and_is_drawn_again_from_saved_results_alone():
@@ -27,10 +27,11 @@ def test_the_report_is_whole_and_is_drawn_again_from_saved_results_alone():
     sections = re.findall(r'<h2 id="(\w+)"', page)
     assert sections == [
         "ranking",
+        "maps",
+        "findings",
         "verdicts",
         "gains",
         "consistency",
-        "maps",
         "counts",
         "completeness",
         "events",
@@ -41,7 +42,7 @@ def test_the_report_is_whole_and_is_drawn_again_from_saved_results_alone():
     assert "timing counts under number" not in page
     assert "window or interval" not in page
     assert not re.search(r'(src|href)="(?!data:|#)', page)
-    assert page.count("<img") == len(list((FOLDER / "figures").glob("*.png"))) == 13
+    assert page.count("<img") + 1 == len(list((FOLDER / "figures").glob("*.png"))) == 13
     assert " before the start, " in (FOLDER / "summary.md").read_text()
     results = json.loads((FOLDER / "results.json").read_text())
     assert all(file["sha256"] in page for file in results["provenance"]["inputs"])
@@ -119,5 +120,5 @@ def test_the_page_names_the_interval_of_updates():
         update='"1y"',
         tests='"N"',
     )
-    assert "reissued every 1y from" in page
+    assert "updated every 1y from" in page
     assert harness.verify(FOLDER)["reproduced"]

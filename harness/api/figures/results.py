@@ -147,7 +147,7 @@ def plot_cumulative(
     >>> forecast = harness.make_forecast("uniform", "6,19,36,47:1", "2010", "2017")
     >>> results = harness.score(forecast, "gcmt-bundled", start="2010", end="2017", tests="N")
     >>> harness.plot_cumulative(results).get_ylabel()
-    'Earthquakes so far'
+    'Cumulative number of earthquakes'
     """
     _check("quantity", quantity, ["count", "gain", "likelihood"])
     document = _scored(results).document
