@@ -64,6 +64,16 @@ def test_a_changed_catalog_shows_as_an_input_and_in_the_scores_that_it_moves(dif
     assert cli("verify", "trial").status == 1
 
 
+def test_a_whole_record_that_differs_is_not_printed(differences, cli):
+    path = Path("reports/trial/results.json")
+    saved = json.loads(path.read_text())
+    saved["ranking"][0]["scores"]["X"] = saved["scores"][0]
+    path.write_text(json.dumps(saved))
+    printed = cli("verify", "trial").out
+    assert "scores X" in printed
+    assert max(map(len, printed.splitlines())) < 100
+
+
 def test_an_edited_score_is_named(differences):
     path = Path("reports/trial/results.json")
     saved = json.loads(path.read_text())

@@ -50,5 +50,7 @@ def verify(
 
 
 def _whole(value: object) -> object:
-    """Every digit of a number, since a difference may lie in the last."""
+    """Every digit of a number, since a difference may lie in the last. No whole record."""
+    if isinstance(value, dict | list):
+        return "present"
     return repr(value) if isinstance(value, float) else value

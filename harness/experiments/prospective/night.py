@@ -40,6 +40,7 @@ def run_night(plan: Plan, executor: Executor | None, stage: Stage) -> Results:
     archive = Archive(plan.workspace.root, plan.name, earlier["seals"] if earlier else ())
     _check_bins(plan, archive)
     due = slots_due(plan, archive)
+    _refuse_a_replay_among_true_seals(plan, archive, due)
     unissued = issue(plan, archive, due, executor)
     if unissued and not archive.listed:
         slot, failure = next(iter(unissued.items()))
@@ -63,6 +64,16 @@ def refuse_to_overwrite_seals(plan: Plan) -> None:
         raise InputError(
             f"{archive.folder} holds sealed forecasts, which this run would replace. Restore "
             f"prospective = true in {plan.definition_file}, or run a copy under another name."
+        )
+
+
+def _refuse_a_replay_among_true_seals(plan: Plan, archive: Archive, due: _Due) -> None:
+    """A rehearsal would take the places of forecasts that can still be issued in earnest."""
+    wanting = any(slot not in archive for slots in due.values() for slot in slots)
+    if plan.today.pretended and wanting and any(not s.seal.replay for s in archive.intact()):
+        raise InputError(
+            f"{archive.folder} holds forecasts that were sealed by the clock, and --as-of would "
+            "add replayed ones for good. Leave it out, or run a copy under another name."
         )
 
 

@@ -24,7 +24,7 @@ def revisions_of(results: Document, earlier: Document | None, now: np.datetime64
     """Those noticed before, and those of windows that are scored as far as they were then."""
     if earlier is None:
         return []
-    found = [old for old in earlier.get("revisions", []) if parse_time(old["noticed"]) <= now]
+    found = list(earlier.get("revisions", []))  # a look back with --as-of must not erase any
     then = {
         (*ends_of(w), w.get("scored_until")): w.get("targets_sha256") for w in earlier["windows"]
     }

@@ -120,6 +120,15 @@ def test_the_clock_and_not_the_start_of_the_run_says_whether_it_was_in_time(monk
     assert [each["window_start"][:4] for each in results["provenance"]["newer_inputs"]] == ["2015"]
 
 
+def test_a_rehearsal_cannot_seal_among_forecasts_that_the_clock_sealed(monkeypatch):
+    write()
+    monkeypatch.setattr(status, "clock", lambda: parse_time("2014-12-31"))
+    sealed = night()["seals"]
+    with pytest.raises(harness.InputError, match="sealed by the clock"):
+        night("2015-06")
+    assert night("2014-12-30")["seals"] == sealed
+
+
 def test_no_later_change_replaces_a_sealed_forecast():
     write()
     first = night("2015")
@@ -228,6 +237,7 @@ def test_a_revised_catalog_is_reported_once_and_remembered():
     )
     assert (number["before"]["verdict"], number["after"]["verdict"]) == ("pass", "fail")
     assert says(results, "A revised catalog has changed")
+    night("2015-06")  # a look back erases none
     assert night("2016-05")["revisions"] == results["revisions"]
     assert harness.run_experiment("trial", as_of="2016-06")["revisions"] == results["revisions"]
     assert "Scores that a revised catalog changed" in Path("reports/trial/index.html").read_text()
