@@ -41,4 +41,5 @@ def draw_confidence_map(axes: Axes, surface: Mapping[str, Any]) -> None:
     axes.clabel(limit, fontsize=8, fmt=lambda _: "95%")
     axes.plot(*surface["estimate"], "+", color=INK, clip_on=False)
     axes.locator_params(nbins=6)
-    axes.set(xlabel=LABELS[surface["names"][0]], ylabel=LABELS[surface["names"][1]])
+    across, up = (LABELS.get(name, name) for name in surface["names"])
+    axes.set(xlabel=across, ylabel=up)

@@ -5,9 +5,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 import harness
-from tests.fault_catalogs import TRUTHS, on_faults
+from harness.models.branching.appraisal.zone_comparison import compare_zones
+from harness.models.branching.fitting import Method, fit_branching
+from harness.tectonics.zones.partition import PolygonZones
+from tests.fault_catalogs import TRUTHS, WINDOW, on_faults
 from tests.plain_branching import BOX, TRUE_VALUES, simulated
 
 FIT = "fit", "branching", "--catalog", "events.csv"
@@ -109,7 +113,10 @@ def on_narrow_faults():
 
 
 def test_etas_is_fitted_with_intervals_and_probabilities(cli, on_narrow_faults):
-    found = cli(*on_narrow_faults, "--kernel", "etas", "--probabilities", "p.csv", "--json").json
+    files = "--probabilities", "p.csv", "--surface", "map.png"
+    found = cli(*on_narrow_faults, "--kernel", "etas", *files, "--json").json
+    assert found["fits"][0]["surface"]["names"] == ["k", "alpha"] and Path("map.png").exists()
+    assert not any("theta" in warning for warning in found["warnings"])
     (fit,) = found["fits"]
     assert (found["kernel"], found["background"]) == ("etas", "declustered")
     assert fit["intervals"]["alpha"][0] < TRUTHS["etas"]["alpha"] < fit["intervals"]["alpha"][1]
@@ -124,6 +131,14 @@ def test_short_term_prints_its_coefficients(cli, on_narrow_faults):
     ).out
     assert "-9.00 fixed" in printed
     assert "nominal 95% curvature" in printed
+
+
+def test_short_term_has_no_test_of_zones_since_each_has_its_own_etas():
+    events = on_faults(np.random.default_rng(2), "etas", 200)
+    halves = PolygonZones(("west", "other"), (shapely.box(-1, -1, 3, 6),), (0,))
+    fits = fit_branching(events, WINDOW, 4, zones=halves, method=Method(kernel="short-term"))
+    assert len(fits.by_zone) == 3
+    assert compare_zones(fits) is None
 
 
 @pytest.mark.parametrize(

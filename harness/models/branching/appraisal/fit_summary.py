@@ -25,15 +25,23 @@ _MOST_TIED_TIMES = 0.05
 _PERIODS_LISTED, _NEARLY_ALL = 3, 0.97
 _LEANS_ON_PRIOR_BELOW = {"2010": 0, "etas": 500, "short-term": 2000}
 
-_BACKGROUND_DOUBTS = {
-    "kernel": "Where earthquakes follow narrow faults, this background can double mu and send "
-    "theta to its lower bound, far outside their intervals, and shift the others a little. "
-    "--background declustered removes most of that bias.",
-    "declustered": "Those of a, s_r_km and epsilon_km hold in simulations. Those of mu and theta "
-    "hold the truth only 55% to 90% of the time: allow a further 15% of their values.",
-    "pairs": "This background is no true density, so all of them are rough. For intervals, use "
+_INTERVAL_DOUBTS = {
+    ("2010", "kernel"): "Where earthquakes follow narrow faults, this background can double mu and "
+    "send theta to its lower bound, far outside their intervals, and shift the others a little. "
+    "--background declustered removes that bias.",
+    ("2010", "declustered"): "On simulated narrow faults each held the truth over 90% of the time, "
+    "but real sequences depart from the model.",
+    ("2010", "pairs"): "This background is no true density, so all of them are rough. For "
+    "intervals, use --background declustered.",
+    ("etas", "kernel"): "This background takes a narrow fault for slow triggering. Use "
     "--background declustered.",
+    ("etas", "declustered"): "On simulated narrow faults each held the truth over 90% of the time, "
+    "but that of tau_days only 83%. Real sequences depart from the model.",
 }
+_OF_SHORT_TERM = (
+    "They also take the ETAS stage as known, and lean on their priors. For physical parameters, "
+    "or to test whether zones differ, use --kernel etas."
+)
 
 
 def estimates(fit: Fit) -> dict[str, float]:
@@ -151,9 +159,10 @@ def interval_warnings(method: Method, records: Iterable[Mapping[str, Any]]) -> l
         if (names := [n for n in method.free if record["intervals"][n] == ranges[n].bounds])
     ]
     if method.free and not callable(method.background):
+        doubt = _INTERVAL_DOUBTS.get((method.kernel, str(method.background)), _OF_SHORT_TERM)
         warnings.append(
             "The intervals are only nominally 95%: neither the profile nor the bootstrap allows "
-            f"for bias in the estimated background. {_BACKGROUND_DOUBTS[str(method.background)]}"
+            f"for bias in the estimated background. {doubt}"
         )
     return warnings
 

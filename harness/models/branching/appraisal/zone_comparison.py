@@ -51,10 +51,12 @@ def compare_zones(fits: Fits) -> ZoneComparison | None:
     """The test, or None with fewer than two fitted zones or with nothing free to differ.
 
     The fit "all" is no null hypothesis: it has another background, and triggering across zones.
+    short-term has no test: its coefficients add to each zone's own ETAS, so equal ones do not make
+    the zones alike.
     """
     zones = [fit for name, fit in fits.by_zone.items() if name != ALL]
     freedom = (len(zones) - 1) * len(set(fits.all.free) - {FRACTION})
-    if freedom <= 0:
+    if freedom <= 0 or fits.all.sample.method.kernel == "short-term":
         return None
     announce("Fitting parameters common to the zones")
     common, fixed = _Common(zones), fits.all.sample.method.fixed
