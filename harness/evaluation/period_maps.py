@@ -11,10 +11,11 @@ from harness.evaluation.map_series import MapSeries, Source, Tiling, fitted
 from harness.evaluation.pooling import Pool
 from harness.times import DAY
 
-ROOM = 2_600_000
+ROOM = 2_800_000
 """Bytes for all that the explorer holds. As text in the page they take a third more."""
 _ROOM_FOR_WINDOWS = {False: 1_500_000, True: 300_000}  # without updates, and with
-_ROOM_FOR_PERIODS = 2_200_000
+_ROOM_FOR_PERIODS = 2_400_000
+_BYTES_A_NUMBER = 4
 
 
 def period_maps(pool: Pool) -> dict[str, Any]:
@@ -32,7 +33,9 @@ def period_maps(pool: Pool) -> dict[str, Any]:
             if pool.outcomes[model]
         }
         maps = fitted(windows, live, _ROOM_FOR_WINDOWS[bool(updates)])
-    maps |= fitted(updates, live, _ROOM_FOR_PERIODS - sum(each.size for each in maps.values()))
+    taken = sum(each.size for each in maps.values())
+    taken += len(pool.intervals) * _BYTES_A_NUMBER * (1 + len(pool.models))  # dates and totals
+    maps |= fitted(updates, live, _ROOM_FOR_PERIODS - taken)
     arrays: dict[str, Any] = {name: series.as_array() for name, series in maps.items()}
     return arrays | {"unpooled_events": _unpooled_events(pool)}
 

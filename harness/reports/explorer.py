@@ -113,11 +113,15 @@ def _view_record(view: View, times: Floats) -> dict[str, Any]:
     def observed(spans: list[tuple[int, int]]) -> int:
         return int(np.diff(np.searchsorted(times, spans)).sum())
 
+    # As the time since the last start, and a length: those repeat, and so deflate to nothing.
+    starts = iter([0, *(start for period in view.periods for start, _ in period.spans)])
     return {
         "kind": view.kind,
         "name": view.name,
         "labels": [period.label for period in view.periods],
-        "spans": [period.spans for period in view.periods],
+        "spans": [
+            [[start - next(starts), end - start] for start, end in p.spans] for p in view.periods
+        ],
         "observed": [None if p.pending else observed(p.spans) for p in view.periods],
         "models": [
             {

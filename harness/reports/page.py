@@ -52,9 +52,11 @@ def write_pages(results: Results, folder: Path, figures: str = "png") -> Path:
     # The explorer shows the other maps, which go only into figures/.
     shown = {name: group for name, group in pictures.items() if name != "largest"} | {"maps": still}
     newer_inputs = document["provenance"].get("newer_inputs", [])
-    window_tables, notes = tables.verdict_tables(document)
     groups = tables.column_groups(len(tables.tests_run(document)))
-    most_windows = max(_MAX_ROWS // ((len(document["models"]) + 1) * len(groups)), 1)
+    most_windows = max(
+        _MAX_ROWS // ((len(document["models"]) + 1) * len(groups)), MAX_WINDOWS_LISTED + 1
+    )
+    window_tables, notes = tables.verdict_tables(document, most_windows)
     values = {
         "results": document,
         "scope": findings.scope(whole),
@@ -67,7 +69,7 @@ def write_pages(results: Results, folder: Path, figures: str = "png") -> Path:
         "given": "events" in document,
         "tests": tables.tests_run(document),
         "column_groups": groups,
-        "window_tables": window_tables[-most_windows:],
+        "window_tables": window_tables,
         "most_rows": _MAX_ROWS,
         "notes": notes,
         "tallies": tables.tally_rows(document) if len(window_tables) > MAX_WINDOWS_LISTED else [],

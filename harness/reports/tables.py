@@ -68,13 +68,13 @@ class DecidingEvents(NamedTuple):
     rows: list[DecidingEvent]
 
 
-def verdict_tables(results: Document) -> tuple[list[WindowTable], list[str]]:
-    """A table a window, and the notes that its cells refer to by number."""
+def verdict_tables(results: Document, most: int) -> tuple[list[WindowTable], list[str]]:
+    """A table for each of the last `most` windows, and the notes that cells refer to by number."""
     notes: list[str] = []
     scores = {(*ends_of(s), s["model"], s["test"]): s for s in results["scores"]}
     newer = {(*ends_of(n), n["model"]) for n in results["provenance"].get("newer_inputs", [])}
     tables = []
-    for window in results["windows"]:
+    for window in results["windows"][-most:]:
         rows = []
         for model in ranked_names(results):
             key = (*ends_of(window), model)

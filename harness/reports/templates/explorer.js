@@ -51,6 +51,10 @@ function remembered(make) {
 const data = JSON.parse($("data").textContent);
 const about = JSON.parse(new TextDecoder().decode(await inflate(data.about)));
 const { events, lon: lonEdges, lat: latEdges } = about;
+for (const each of about.views) {
+  let start = 0;
+  each.spans = each.spans.map((spans) => spans.map(([since, length]) => [(start += since), start + length]));
+}
 const columns = lonEdges.length - 1, rows = latEdges.length - 1;
 const pixelAreas = (await Series.of(data.series.areas, columns * rows)).map(0);
 
@@ -453,6 +457,7 @@ canvas.onkeydown = (key) => {
 };
 
 $("model").append(...about.models.map((name) => new Option(name)));
+$("model").selectedIndex = about.models.findIndex((name) => view.models.some((each) => each.name === name));
 $("view").append(...about.views.map((each) => new Option(each.name)));
 $("view").parentElement.hidden = about.views.length < 2;
 $("model").onchange = choose;
