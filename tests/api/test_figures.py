@@ -118,7 +118,7 @@ def test_every_figure_of_a_report_can_be_drawn_on_given_axes():
         windows='{ start = 2010-01-01, end = 2012-01-01, length = "1y" }',
         update='"6mo"',
         zones='"zones.geojson"',
-        tests='["N", "T", "ROC", "Sequential"]',
+        tests='["N", "T", "ROC", "Sequential", "Calibration"]',
     )
     results = harness.run_experiment(experiment)
     calls = {
@@ -126,6 +126,7 @@ def test_every_figure_of_a_report_can_be_drawn_on_given_axes():
         "gain-by-window": (harness.plot_gains, "window"),
         "zones-": (harness.plot_gains, "zone"),
         "test-N": (harness.plot_test, "N"),
+        "calibration-N": (lambda r, ax: harness.plot_test(r, "N", calibration=True, ax=ax),),
         "diagram-ROC": (harness.plot_test, "ROC"),
         "map-": (harness.plot_rate_map, "uniform"),
         "gain-map-": (harness.plot_gain_map,),

@@ -131,7 +131,7 @@ def text(page, name):
     return page.text_content(f"#explorer-{name}")
 
 
-def check_reading(page, forecast, share=1.0):
+def check_reading(page, forecast, share=1.0, days=1):
     """The value is the forecast's sum over the tile named, to the precision that is stated."""
     south, north, west, east = (
         float(value) * (-1 if side in ("S", "W") else 1)
@@ -142,15 +142,31 @@ def check_reading(page, forecast, share=1.0):
     percent = int(re.search(r"within (\d+)%", text(page, "accuracy"))[1])
     shown = float(text(page, "rate").split()[0])
     assert shown == pytest.approx(share * forecast.by_cell[inside].sum(), rel=percent / 100, abs=0)
+    density, unit = re.search(r"(\S+) per (day|year)", text(page, "density")).groups()
+    daily = (
+        float(density) / {"day": 1, "year": 365.25}[unit] * forecast.region.area_km2[inside].sum()
+    )
+    assert 1e4 * shown / daily == pytest.approx(share * days, rel=0.012)
     return inside, percent
 
 
-def check_places(page, forecast, share=1.0):
+def check_places(page, forecast, share=1.0, days=1):
     for place in PLACES:
         page.mouse.move(*spot(page, *place))
-        inside, percent = check_reading(page, forecast, share)
+        inside, percent = check_reading(page, forecast, share, days)
         assert inside[forecast.region.locate(*place)]
     return inside.sum(), percent
+
+
+def brightness(page, lon, lat):
+    x, y = spot(page, lon, lat)
+    page.mouse.move(*spot(page, 180.5, -39.5))
+    dot = """(map, [x, y]) => {
+        const box = map.getBoundingClientRect(), scale = map.width / box.width;
+        const place = [(x - box.x) * scale, (y - box.y) * scale];
+        return [...map.getContext("2d").getImageData(...place, 1, 1).data];
+    }"""
+    return sum(page.eval_on_selector("#explorer-map", dot, [x, y]))
 
 
 def file_of(workspace, pattern):
@@ -159,6 +175,10 @@ def file_of(workspace, pattern):
 
 def test_the_value_under_the_pointer_is_that_of_the_days_forecast_file(workspace, visit):
     page = visit(workspace)
+    first, second = (file_of(workspace, f"once/2010-01-{day}").rates() for day in ("01", "11"))
+    choose(page, model="once")
+    check_places(page, Forecast.from_rates(REGION, BINS, first + 0.75 * second), days=17.5)
+    assert text(page, "totals").endswith(", 4 observed.")
     choose(page, model="daily")
     assert "It is no forecast" in text(page, "note")
     choose(page, view="By day")
@@ -175,14 +195,17 @@ def test_the_value_under_the_pointer_is_that_of_the_days_forecast_file(workspace
         assert re.findall(r"M ([\d.]+)", text(page, "events")) == magnitudes
         totals = f"{share * forecast.total:#.3g} expected, {len(magnitudes)} observed."
         assert (text(page, "totals"), text(page, "note")) == (totals, "")
+    lightness = [brightness(page, *place) for place in PLACES]
+    rates = forecast.by_cell[REGION.locate(*np.transpose(PLACES))]
+    assert np.corrcoef(lightness, np.log(rates))[0, 1] < -0.95
     choose(page, model="once", date="2010-01-17")
-    check_places(page, file_of(workspace, "once/2010-01-11"), share=0.1)
+    check_places(page, file_of(workspace, "once/2010-01-11"), share=0.1, days=10)
     assert "not updated" in text(page, "note")
 
     choose(page, view="By window")
-    check_places(page, file_of(workspace, "once/2010-01-11"), share=0.75)
+    check_places(page, file_of(workspace, "once/2010-01-11"), share=0.75, days=10)
     choose(page, window="2010-01-21 to 2010-01-31, pending")
-    check_places(page, file_of(workspace, "once/2010-01-21"))
+    check_places(page, file_of(workspace, "once/2010-01-21"), days=10)
     assert "observed" not in text(page, "totals")
     choose(page, model="daily")
     assert "no map" in text(page, "totals")

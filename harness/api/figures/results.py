@@ -19,6 +19,7 @@ from harness.evaluation.results import Results
 from harness.files import PathLike
 from harness.plots import comparison_figures, event_figures, score_figures, update_figures
 from harness.plots.alarm_figures import draw_diagram
+from harness.plots.calibration_figures import draw_calibration
 from harness.plots.completeness_figures import draw_completeness, draw_seen
 from harness.plots.drawing import drawn, new_axes
 from harness.plots.maps import draw_first_forecast, draw_rate_map
@@ -62,9 +63,16 @@ def plot_gains(
 
 
 def plot_test(
-    results: ResultsLike, test: str, *, ax: Axes | None = None, file: PathLike | None = None
+    results: ResultsLike,
+    test: str,
+    *,
+    calibration: bool = False,
+    ax: Axes | None = None,
+    file: PathLike | None = None,
 ) -> Axes:
     """One consistency test, such as "N" or "S", or the diagram "ROC", "Molchan" or "Concentration".
+
+    With `calibration`, it is the distribution of the test's quantiles over the windows.
 
     >>> import harness
     >>> forecast = harness.make_forecast("uniform", "6,19,36,47:1", "2010", "2017")
@@ -73,6 +81,9 @@ def plot_test(
     'Number of earthquakes'
     """
     _check("test with a figure", test, [*CONSISTENCY_TESTS, *DIAGRAMS])
+    if calibration:
+        lack = f"calibration of the test {test}: that takes it, Calibration and several windows"
+        return _drawn(partial(draw_calibration, _scored(results).document, test), lack, ax, file)
     draw = draw_diagram if test in DIAGRAMS else score_figures.draw_consistency
     lack = f"outcome of the test {test}: add it to the tests"
     return _drawn(partial(draw, _scored(results).document, test), lack, ax, file)

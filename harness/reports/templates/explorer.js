@@ -482,5 +482,6 @@ await setView(0);
 $("still").hidden = true;
 $("live").hidden = false;
 paint();
+addEventListener("beforeprint", () => context.putImageData(background, 0, 0));
 let paintedFor = innerWidth;
 addEventListener("resize", () => paintedFor !== innerWidth && ((paintedFor = innerWidth), paint()));
