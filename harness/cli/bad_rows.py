@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-# Besides those that have a --catalog. Most of these find theirs named in a file.
-_READERS = ("catalog", "run", "verify")
+# Besides those that have a --catalog. `verify` always skips.
+_READERS = ("catalog", "run")
 _Flag = Annotated[
     bool, Option("--skip-bad-rows", help="Count out a catalog's rows that cannot be read.")
 ]

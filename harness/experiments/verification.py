@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Literal, TypedDict
 
+from harness.catalogs.reading import skipping_bad_rows
 from harness.datasets.catalogs import GIVEN_IN_PYTHON
 from harness.errors import InputError, RunError
 from harness.evaluation.records import Document, InputRecord
@@ -60,7 +61,8 @@ def verify_results(
         seals = len(archive.listed)
     today = Today(parse_time(provenance.get("as_of", provenance["created"])), "as_of" in provenance)
     try:
-        plan = planner(_recorded(saved, workspace), workspace, name, today)
+        with skipping_bad_rows():  # as the run may have; a file that has changed shows by its hash
+            plan = planner(_recorded(saved, workspace), workspace, name, today)
         differences += _inputs(provenance["inputs"], [file.record() for file in plan.inputs])
         fresh = (
             score_seals(plan, executor, saved)

@@ -15,7 +15,7 @@ from harness.tables.lines import SPACES, block_end, cells, lines
 from harness.tables.numbers import is_number
 
 _BLOCK = 1 << 18
-_QUICK_WIDTH = 40
+_QUICK_WIDTH, _WIDTH_STEP = 40, 10
 
 
 @dataclass(frozen=True)
@@ -94,9 +94,10 @@ def split(text: str, source: str, layout: Layout) -> Fields:
     first = layout.first_line
     start = sum(len(line) for _, line in islice(lines(text), first - 1))
     blocks = [Fields.of_rows(source, layout.positions, {})]
+    room = dict.fromkeys(layout.positions.values(), _WIDTH_STEP)  # narrow fields are parsed sooner
     while start < len(text):
         stop = block_end(text, start, _BLOCK)
-        block = _plain_rows(text[start:stop], source, first, layout)
+        block = _plain_rows(text[start:stop], source, first, layout, room)
         if block is None:
             block, stop = _any_rows(text, start, stop, source, first, layout)
             first += text.count("\n", start, stop)
@@ -115,8 +116,13 @@ def split(text: str, source: str, layout: Layout) -> Fields:
     return fields
 
 
-def _plain_rows(block: str, source: str, first: int, layout: Layout) -> Fields | None:
-    """What `_any_rows` gives, by NumPy's parser, or None unless each line is a tidy row."""
+def _plain_rows(
+    block: str, source: str, first: int, layout: Layout, room: dict[int, int]
+) -> Fields | None:
+    """What `_any_rows` gives, by NumPy's parser, or None unless each line is a tidy row.
+
+    `room` holds a width for each wanted column, and is widened where a field does not fit.
+    """
     positions, separator = layout.positions, layout.separator
     written = block.split("\n")
     if block.endswith("\n"):
@@ -124,12 +130,10 @@ def _plain_rows(block: str, source: str, first: int, layout: Layout) -> Fields |
     marked = "#" in block or "%" in block
     if not written[0].strip() or (marked and any(map(layout.dialect.is_comment, written))):
         return None
-    if block.count('"') % 2:
+    if written[-1].count('"') % 2:  # a quote left open higher up shows in the number of rows
         return None
-    used = set(positions.values())
-    kinds = [
-        (f"c{at}", f"S{_QUICK_WIDTH}" if at in used else "U1") for at in range(len(layout.names))
-    ]
+    used = {at: f"S{width}" for at, width in room.items()}
+    kinds = [(f"c{at}", used.get(at, "U1")) for at in range(len(layout.names))]
     delimiter = None if separator == SPACES else separator
     try:
         rows = np.loadtxt(
@@ -139,9 +143,13 @@ def _plain_rows(block: str, source: str, first: int, layout: Layout) -> Fields |
         return None
     if len(rows) != len(written):
         return None
+    widths = {at: int(np.strings.str_len(rows[f"c{at}"]).max()) for at in used}
+    if cut := [at for at in used if widths[at] == room[at] < _QUICK_WIDTH]:
+        room |= {at: room[at] + _WIDTH_STEP for at in cut}
+        return _plain_rows(block, source, first, layout, room)
     columns = {}
     for role, at in positions.items():
-        width = int(np.strings.str_len(rows[f"c{at}"]).max())
+        width = widths[at]
         texts = rows[f"c{at}"].astype(f"S{max(width, 1)}")
         content = texts.tobytes()
         if width == _QUICK_WIDTH or not content.isascii() or b'"' in content:

@@ -90,6 +90,21 @@ def test_an_isc_event_without_mw_has_its_own_authors_magnitude():
     assert "several scales" in events.warnings[0]
 
 
+def test_ids_in_a_bulletin_may_end_in_letters():
+    events = read(files.ISF.replace("   41 ", "ab1cd ").replace("   42 ", "ab1ce "))
+    assert (events.event_id.tolist(), events.dropped) == (["ab1cd"], DROPPED["isf"])
+
+
+def test_no_row_of_the_iscs_csv_is_lost_to_a_comment_sign():
+    events = read(files.ISC_CSV.replace("   41,", "#N/A,").replace("       42,", "#42,"))
+    assert (rows_of(events), events.dropped) == ([EVENT], {"commented out": 1, "no magnitude": 1})
+
+
+def test_an_old_nordic_event_may_lack_its_clock():
+    line = files.nordic_origin().replace("2001", "1756").replace("0405  6.5", " " * 9)
+    assert read(line).time[0] == np.datetime64("1756-02-03")
+
+
 def test_a_cut_off_bulletin_is_noticed():
     assert "does not end in STOP" in read(files.ISF.partition("Event    42")[0]).warnings[0]
 

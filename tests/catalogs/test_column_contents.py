@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness import InputError, read_catalog
+from harness import InputError, fit_magnitudes, read_catalog
 from tests.catalogs.test_tables import read, rows_of, timed
 
 WHEN = "2020-08-13T04:05:06"
@@ -27,6 +27,7 @@ TABLES = [
     ("year,jday,hour,minute,second,lat,lon,depth,mag", f"2020,226,4,5,6,{REST}"),
     ("date,mo,year,month,day,lat,lon,depth,mag", f"{WHEN},1.8,2020,8,13,{REST}"),
     ("Date,Time,lat,lon,depth,mag", f"{WHEN}Z,{WHEN}Z,{REST}"),
+    ("time,date,lat,lon,depth,mag", f"2020-08-13,04:05:06,{REST}"),
     ("YR MO DY HRMN SEC LAT LON DEPTH MAG", f"2020 8 13 0405 6.0 {SPACED}"),
     # Headings with spaces, and rows that have more fields than there are headings
     ("Event ID  Origin Time  Lat  Lon  Focal Depth  Local Magnitude", f"a1 {WHEN} {SPACED}"),
@@ -41,6 +42,8 @@ TABLES = [
     ("time,lat,lon,hypocentral depth,mag,depth error", f"{WHEN},{REST},2"),
     ("time,lat,lon,depth,preferred_magnitude,mw", f"{WHEN},{REST},"),
     ("time,lat,lon,depth,mag", f"{WHEN},-8.25,120.5,35.0g,5.1"),
+    ("time,lat,lon,depth,MLv,magnitude", f"{WHEN},{REST},MLv"),
+    ("yr,mon,day,hr,min,sec,latR,lonR,depR,mag,latC,lonC,depC", f"2020,8,13,4,5,6,{REST},1,2,3"),
     # Other languages
     ("No,Olus tarihi,Olus zamani,Enlem,Boylam,Der(km),xM", f"1,2020.08.13,04:05:06,{REST}"),
     ("日期 时间 纬度 经度 深度 震级值 地震类型", f"2020-08-13 04:05:06 {SPACED} 天然地震"),
@@ -162,12 +165,27 @@ def test_the_order_of_dates_that_is_advised_suits_the_rows(cli):
     )
 
 
+def test_numbers_name_columns_though_a_first_row_holds_the_same_numbers():
+    events = read(
+        f"2020 8 13 4 5 6 {SPACED}", columns={"latitude": 7, "longitude": 8, "magnitude": 10}
+    )
+    assert rows_of(events)[0][:3] == EVENT[:3]
+    assert "--column depth=9" in events.warnings[-1]
+
+
 def test_the_advised_description_gives_the_right_reading():
     with pytest.raises(InputError) as refusal:
         read("time,lat,lon,depth,ML,mb", f"{WHEN},{REST},4.8")
     advised = str(refusal.value).partition("holds:")[2].replace("YOUR-FILE", "events.csv")
     Path("events.toml").write_text(advised)
     assert rows_of(read_catalog("events.toml")) == [EVENT]
+
+
+def test_tenths_converted_by_a_rule_give_the_b_value_of_their_own_step():
+    steps = np.repeat(np.arange(9), [12, 9, 7, 5, 4, 3, 2, 1, 1])
+    lines = (f"2020-01-01T00:{n:02}:01,1,2,{3 + 0.093 * step:.3f}" for n, step in enumerate(steps))
+    (fitted,) = fit_magnitudes(read("time,lat,lon,mag", *lines), min_magnitude=3)["fits"]
+    assert fitted["b_value"] == pytest.approx(np.log10(1 + 1 / steps.mean()) / 0.093, rel=0.03)
 
 
 def test_no_depth_is_offered_where_none_is_likely():

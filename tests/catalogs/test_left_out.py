@@ -64,10 +64,22 @@ def test_another_command_may_skip_and_the_next_does_not(cli):
 
 
 @pytest.mark.parametrize(
-    "command", ["catalog", "run", "verify", "score", "forecast", "plot", "fit branching"]
+    "command", ["catalog", "run", "score", "forecast", "plot", "fit branching"]
 )
 def test_commands_that_read_a_catalog_offer_to_skip(cli, command):
     assert "--skip-bad-rows" in cli(*command.split(), "--help").out
+
+
+def test_an_experiment_that_skipped_can_be_verified(cli):
+    Path("events.csv").write_text("\n".join(SPOILT))
+    Path("mine.toml").write_text(
+        'catalog = "events.csv"\nregion = "-119,-117,35,37:1"\nmodels = ["uniform"]\n'
+        'windows = { start = 2020-01-15, end = 2020-01-20, length = "5d" }\ntests = ["N"]\n'
+        "magnitudes = { min = 4.45, max = 5.45, step = 0.5 }\n"
+    )
+    done = cli("run", "mine.toml", "--skip-bad-rows", "--json")
+    assert done.json["catalog"]["dropped"].items() >= REASONS.items()
+    assert cli("verify", "mine").status == 0
 
 
 def test_swapped_columns_cannot_be_skipped():

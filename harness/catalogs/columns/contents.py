@@ -88,10 +88,11 @@ class _Table:
         return 2 * sum(bool(test(text)) for text in self.columns[at]) > len(self.columns[at])
 
     def within(self, at: int, low: float, high: float) -> bool:
-        """Whether it holds numbers, nine in ten of them in this range."""
-        values = [number_in(text.removesuffix("km")) for text in self.columns[at]]
-        inside = sum(value is not None and low <= value <= high for value in values)
-        return inside >= 0.9 * len(values) > 0
+        """Whether it mostly holds numbers, nine in ten of them in this range."""
+        read = [number_in(text.removesuffix("km")) for text in self.columns[at]]
+        values = [value for value in read if value is not None]
+        inside = sum(low <= value <= high for value in values)
+        return 2 * len(values) > len(read) and inside >= 0.9 * len(values)
 
     def kind(self, at: int | None) -> TimeKind | None:
         if at is None or not self.columns[at]:
@@ -113,6 +114,10 @@ class _Table:
 def _settle_times(table: _Table) -> None:
     header, found = table.header, table.header.positions
     time, date = table.kind(found.get("time")), table.kind(found.get("date"))
+    if (time, date) == ("date", "clock"):
+        for role, at in (("time", found["date"]), ("date", found["time"])):
+            table.take(role, [at])
+        return
     if "instant" in (time, date) and not table.mapped.keys() & set(TIME_PARTS):
         for part in TIME_PARTS[: 6 if time == "instant" else 3]:
             header.rivals.pop(part, None)  # they will not be read
@@ -246,7 +251,7 @@ def _settle_types(table: _Table) -> None:
     for at in table.free:
         kinds = {text.lower() for text in table.columns[at]}
         if table.mostly(at, lambda text: len(text) < 30 and is_earthquake(text) is not None):
-            plain = "quarry blast" in kinds or any(map(names_earthquakes, kinds))
+            plain = kinds & {"quarry blast", "explosion"} or any(map(names_earthquakes, kinds))
             if plain or _OF_TYPES.search(table.key(at)):
                 table.take("type", [at])
                 return
@@ -265,13 +270,24 @@ def _named_among_words(table: _Table, role: str) -> list[int]:
     ]
 
 
+def _named_magnitudes(table: _Table) -> list[int]:
+    """Mc is more often a completeness, and Mn a minute."""
+    scales = [at for at in table.free if SCALE.fullmatch(table.key(at))]
+    scales = [at for at in scales if table.key(at) not in ("mc", "mn")]
+    return sorted({*scales, *_named_among_words(table, "magnitude")})
+
+
 def _settle_number(table: _Table, role: str) -> None:
     header = table.header
-    if role in table.mapped or (role in header.positions and role not in header.rivals):
+    if role in table.mapped:
         return
-    found = header.rivals.get(role) or [
-        at for at in _named_among_words(table, role) if table.within(at, *_RANGES[role])
-    ]
+    if role in header.positions and role not in header.rivals:
+        if not table.mostly(header.positions[role], SCALE.fullmatch):
+            return
+        header.asides.setdefault("magnitude type", header.positions[role])
+        header.assign(role, [])
+    named = _named_magnitudes(table) if role == "magnitude" else _named_among_words(table, role)
+    found = header.rivals.get(role) or [at for at in named if table.within(at, *_RANGES[role])]
     moment = [at for at in found if table.unit(at) == "mw" or re.search("mw|moment", table.key(at))]
     if role == "magnitude":
         # A moment magnitude is best, unless it would lose events that another column has.
@@ -284,9 +300,7 @@ def _note_fuller_magnitudes(table: _Table) -> None:
     chosen = table.header.positions.get("magnitude")
     if chosen is None or "magnitude" in table.mapped:
         return
-    others = [at for at in table.free if SCALE.fullmatch(table.key(at))]
-    others += _named_among_words(table, "magnitude")
-    others = [at for at in others if table.within(at, *_RANGES["magnitude"])]
+    others = [at for at in _named_magnitudes(table) if table.within(at, *_RANGES["magnitude"])]
     fullest = max([chosen, *others], key=lambda at: sum(map(_is_size, table.columns[at])))
     if fullest != chosen:
         table.header.notices.append(

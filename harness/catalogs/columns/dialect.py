@@ -8,7 +8,6 @@ from itertools import islice
 
 from harness.catalogs.columns.contents import SAMPLED, header_over
 from harness.catalogs.columns.headings import Header, header_of
-from harness.catalogs.columns.merits import WITHDRAWN
 from harness.catalogs.columns.parting import parted
 from harness.tables.faults import BadRowsError
 from harness.tables.fields import Fields
@@ -60,10 +59,7 @@ class CatalogTable:
 
     def fields_and_faults(self, text: str, source: str) -> Fields:
         header, first = self.header, self.line + self.has_header + self.ruled
-        wanted = dict(header.positions)
-        # Looking for the words is far quicker than splitting a column that lacks them.
-        if "status" in header.asides and any(word[1:] in text for word in WITHDRAWN):
-            wanted["status"] = header.asides["status"]
+        wanted = header.wanted
         layout = Layout(_Catalogs({}), self.separator, first, header.names, wanted, self.open_ended)
         written = cache(lambda: text.split("\n"))
 
@@ -157,7 +153,10 @@ class _Catalogs(Dialect):
     def _implied(self, cells: list[str]) -> Header | None:
         numeric = list(map(is_number, cells))
         header = header_of([""] * len(cells), self.mapped)
-        if not header.missing and numeric[header.positions["latitude"]]:
+        # The time may be left to be found by its content.
+        needed = ("latitude", "longitude", "magnitude") if header.missing else ("latitude",)
+        columns = [header.positions.get(role) for role in needed]
+        if all(at is not None and numeric[at] for at in columns) and not _are_labels(cells):
             return header
         if len(cells) >= 5 and all(numeric[:2]) and re.match(r"\d{4}-\d\d-\d\d", cells[3]):
             names = _CSEP

@@ -15,7 +15,7 @@ _NOT_EARTHQUAKES = re.compile(
     r"thunder|crash|acoustic|noise|road cut|atmospheric|hydroacoustic|debris flow|lahar|calving|"
     r"pyroclastic flow|tremor pulse|volcanic tremor|artillery|rocket|artificial|"
     r"detonation|aircraft|impact|mine ?blast|glissement|[ée]boulement|effondrement|erdrutsch|"
-    r"bergsturz|felssturz|lawine|einsturz|deslizamiento|derrumbe|detonação|crollo|ledakan|"
+    r"\w+sturz|steinschlag|lawine|einsturz|deslizamiento|derrumbe|detonação|crollo|ledakan|"
     r"sprängning|sprengning|räjäytys|explosie|explozie|wybuch|tir|sprenging|έκρηξη|"
     r"not (existing|locatable|an earthquake)|non ?earthquake|duplicate|false|fake|"
     r"\w*sprengung|esplosione|frana|explosión|explosão|tronadura|voladura|tir de carrière|"

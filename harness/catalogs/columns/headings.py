@@ -31,19 +31,19 @@ _NAMES = {
     "second": "second se sec ss seconds | secs | secondi secondo segundo sekunde "
     "seconde saniye detik сек секунда 秒",
     "longitude": "longitude lon long lng | longitud longitudine evlo lange laenge 経度 "
-    "| longtitude longitute boylam bujur долгота 经度 經度 경도 londef λ długość lengd "
+    "| longtitude longitute boylam bujur долгота 经度 經度 경도 londef lonr λ długość lengd "
     "lengtegraad längengrad kinhđộ γεωγρμηκος",
     "latitude": "latitude lat | latitud latitudine evla breite 緯度 "
-    "| lattitude latitute enlem lintang широта 纬度 위도 latdef φ szerokość breidd "
+    "| lattitude latitute enlem lintang широта 纬度 위도 latdef latr φ szerokość breidd "
     "breedtegraad breitengrad vĩđộ γεωγρπλατος",
     "magnitude": "mag magnitude | magnitud magnitudo preferredmagnitude prefmag magpref mwdef "
     "| xm buyukluk магнитуда μεγεθος 震级 震级值 規模 マグニチュード 규모 "
     "magnituda magnitudine độlớn | mw | m | ml md mb ms mj mjma",
     "depth": "depth | dep focaldepth evdp profundidad profondita profondeur tiefe prof 深さ "
-    "| profundidade der derinlik kedalaman глубина βαθος 深度 震源深度 깊이 depdef "
+    "| profundidade der derinlik kedalaman глубина βαθος 深度 震源深度 깊이 depdef depr "
     "głębokość hloubka hĺbka dubina globina adâncime dýpi diepte djup dybde dyp syvyys mélység "
     "độsâu глибина дълбочина عمق العمق ความลึก",
-    "id": "id | eventid evid publicid | depremkodu eqid",
+    "id": "id | eventid evid publicid | depremkodu eqid eid",
     "type": "eventtype evtype etype 地震类型 事件类型 | type | typ tipo",
     "moment": "momentnm",
     **{name: name for name in TENSOR_COLUMNS},
@@ -117,6 +117,11 @@ class Header:
                 unit = unit or name
             if unit:
                 self.units[role] = unit
+
+    @property
+    def wanted(self) -> dict[str, int]:
+        """The columns that are read in every row."""
+        return self.positions | {role: at for role, at in self.asides.items() if role == "status"}
 
     @property
     def missing(self) -> list[str]:

@@ -18,14 +18,15 @@ _STANDING = {
     "automatic|auto|preliminary|a": -1,
     "superseded": -2,
 }
-WITHDRAWN = ("deleted", "rejected")
+_WITHDRAWN = ("deleted", "rejected")
 
 
 def drop_withdrawn(fields: Fields) -> None:
     """Count out the origins that their agency has taken back."""
     if "status" in fields.columns:
-        for status in WITHDRAWN:
-            marked = np.strings.lower(fields.columns["status"]) == status.encode()
+        for status in _WITHDRAWN:
+            spellings = [form.encode() for form in (status, status.title(), status.upper())]
+            marked = np.isin(fields.columns["status"], spellings)
             fields.drop(marked, f"{status} by its agency")
 
 

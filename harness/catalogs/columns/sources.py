@@ -50,9 +50,7 @@ def events_of_columns(
     sample = [texts(at, slice(SAMPLED)) for at in range(len(names))]
     header = header_over(names, sample, reading.columns)
     notices = header.check(source, reading)
-    columns = {role: values_at(at, slice(None)) for role, at in header.positions.items()}
-    if "status" in header.asides:
-        columns["status"] = values_at(header.asides["status"], slice(None))
+    columns = {role: values_at(at, slice(None)) for role, at in header.wanted.items()}
     absent = [place for fault in faults for place in fault.places]
     places = np.arange(len(columns["latitude"]) + len(absent)) + 1
     places = places[~np.isin(places, absent)]

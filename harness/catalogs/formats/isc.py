@@ -7,7 +7,10 @@ differ on it, and prefers no magnitude.
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from harness.catalogs.catalog import Catalog, catalog_of
 from harness.catalogs.columns.quantities import warn_of_scales
@@ -20,9 +23,10 @@ _ROLES = ("id", "type", "time", "latitude", "longitude", "depth", "magnitude", "
 _LONGEST_PREAMBLE = 20_000  # the search page's HTML may stand around either
 _CSV_HEADER = re.compile(
     r"^ *EVENTID *,(TYPE *,)?AUTHOR *,DATE *,TIME *,LAT *,LON *,DEPTH *,DEPFIX *,"
-    r"(DEPQUAL *,)?AUTHOR *,TYPE *,MAG\b.*",
+    r"(DEPQUAL *,)?AUTHOR *,TYPE *,MAG( |,|AUTHOR|TYPE|MAG|\.)*$",
     re.MULTILINE,
 )
+_CSV_ROW = re.compile(r" *\d+ *,|.*, *\d{4}-\d\d-\d\d *,")
 _ORIGINS = re.compile(r"^ +Date +Time +Err +RMS +Latitude +Longitude", re.MULTILINE)
 _EVENT = re.compile(r"event +(\S+)", re.IGNORECASE)
 _OTHER_BLOCK = re.compile(r"Sta +(Dist|Net)|Year +Volume|Effects +Loctyp|Net +Chan")
@@ -63,6 +67,8 @@ def parse(text: str, source: str, reading: Reading) -> Catalog:
     else:
         records, row_of = _events(lines), _bulletin_row
     fields = Fields.of_records(source, _ROLES, records, row_of)
+    commented = [bool(re.match(rb"# *\d", name)) for name in fields.columns["id"].tolist()]
+    fields.drop(np.array(commented, bool), "commented out")
     if "DATA_TYPE" in text[:_LONGEST_PREAMBLE] and not _END.search(text):
         fields.warn("it does not end in STOP, so it may be cut off.")
     warn_of_scales(fields)
@@ -88,7 +94,7 @@ def _csv_lines(lines: list[tuple[int, str]], header: int) -> Iterator[tuple[int,
             continue
         if _CSV_HEADER.match(line) or _END.match(line):
             inside = not _END.match(line)
-        elif (inside and not line.startswith("#")) or re.match(r" *\d+ *,", line):
+        elif _CSV_ROW.match(line) or (inside and not re.fullmatch(r"#.*|\D*", line)):
             yield number, line
 
 
@@ -111,10 +117,11 @@ def _csv_row(line: str, names: list[str]) -> list[str]:
 def _events(lines: list[tuple[int, str]]) -> Iterator[tuple[int, list[str]]]:
     """The lines of each event. Origins under no title are one too, so that none is lost."""
     first, event, inside, has_origins = 0, list[str](), False, False
-    for number, line in lines:
+    for (number, line), (_, following) in pairwise([*lines, (0, "")]):
         opens_origins = _ORIGINS.match(line) is not None
-        title = _EVENT.match(line)
-        if (title and title[1][-1].isdigit()) or (opens_origins and (has_origins or not inside)):
+        title = _EVENT.match(line)  # which a station's name or a remark could resemble
+        titled = title and (title[1][-1].isdigit() or _ORIGINS.match(following))
+        if titled or (opens_origins and (has_origins or not inside)):
             if event:
                 yield first, event
             first, event, inside, has_origins = number, [], True, False
@@ -139,9 +146,9 @@ def _bulletin_row(lines: list[str]) -> list[str]:
         elif _OTHER_BLOCK.match(line):
             block = ""
         elif block == "magnitudes":
-            if not re.fullmatch(r"[ <>][ -]?[ \d]?\d\.\d ?", line[5:11]):
+            if not (size := re.fullmatch(r"[ <>]+(-?\d\.\d\d?) ?", line[5:11])):
                 raise ValueError(f"the event's magnitude {line[:11]!r} has left its columns.")
-            sizes.append(_Size(line[20:29].strip(), line[:5].strip(), line[6:10].strip()))
+            sizes.append(_Size(line[20:29].strip(), line[:5].strip(), size[1]))
         elif block == "origins":
             if not (origin := _ORIGIN.match(line)):
                 raise ValueError(f"the event's origin {line[:22]!r} is cut off or out of line.")

@@ -32,7 +32,7 @@ def _is_origin(line: str) -> bool:
 
 
 def parse(text: str, source: str, reading: Reading) -> Catalog:
-    """Events at their first origins. Of several magnitudes, Mw wins, then ML, mb, Ms and Mc."""
+    """Events at their first origins. Of several magnitudes, ObsPy prefers Mw, then ML."""
     fields = Fields.of_records(source, _ROLES, _events(text), _row)
     warn_of_scales(fields)
     return catalog_of(events_of(fields, reading.for_fixed_columns, drop_unplaced))
@@ -66,6 +66,7 @@ def _row(lines: list[str]) -> list[object]:
             "have left their columns."
         )
     kept = [line[: _WIDTH - 1].ljust(_WIDTH - 1) + "1" for line in lines if _is_origin(line)]
+    kept = [line[:11] + line[11:15].replace(" ", "0") + line[15:] for line in kept]  # old events
     kept += [line for line in lines if line[_WIDTH - 1 :] == "H"][:1]
     # Without the heading of phases, ObsPy would take each origin for an event.
     kept.append(" STAT".ljust(_WIDTH - 1) + "7")

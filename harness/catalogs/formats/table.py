@@ -70,9 +70,11 @@ def _drop_heading_rows(fields: Fields, layout: CatalogTable) -> None:
 def _excuse_closing_notes(fields: Fields, text: str, layout: CatalogTable) -> None:
     """Sentences below the last row are no rows, where a row opens with a time or a number."""
     late = [fault for fault in fields.faults if len(fields) and fault.places[0] > fields.places[-1]]
-    if not late or layout.separator == SPACES or 0 not in layout.header.positions.values():
+    if not late or layout.separator == SPACES:
         return
     written = text.split("\n")
+    if not re.match(r'[" ]*-?\d', written[fields.places[-1] - 1]):
+        return
     notes = [cells(written[fault.places[0] - 1], layout.separator) for fault in late]
     if all(_PROSE.fullmatch(note[0]) and not any(note[1:]) for note in notes):
         del fields.faults[-len(late) :]
