@@ -9,7 +9,7 @@ from harness.tables.time_words import respelled
 from harness.tables.unknowns import means_unknown
 
 DAY_OF_YEAR = "day of the year"
-_AT_EACH_END = 20
+_LOOKED_AT = 300
 _PACKED_CLOCK = len("hhmmss")
 
 
@@ -26,10 +26,10 @@ def make_usual(fields: Fields) -> None:
 
 
 def _respell(fields: Fields, role: str) -> None:
-    """Row by row, and so only if the first or last rows need it."""
+    """Row by row, and so only if some of the rows, taken at even steps, need it."""
     texts = fields.columns[role]
-    ends = {text.decode() for text in (*texts[:_AT_EACH_END], *texts[-_AT_EACH_END:])}
-    if any(not plain_kind(text) and time_kind(text) for text in ends):
+    some = {text.decode() for text in (*texts[:: len(texts) // _LOOKED_AT + 1], texts[-1])}
+    if any(not plain_kind(text) and time_kind(text) for text in some):
         times, zones = zip(*(respelled(text.decode()) for text in texts.tolist()), strict=True)
         fields.put(role, times)
         if any(zones):

@@ -5,10 +5,10 @@ differ on it, and prefers no magnitude.
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -58,15 +58,13 @@ def parse(text: str, source: str, reading: Reading) -> Catalog:
     """Events at their prime origins, with a moment magnitude if any agency gives one."""
     text = _LINK.sub("", text)  # the search page makes links of ids and agencies
     lines = list(written_lines(text))
-    records: Iterable[tuple[int, Any]]
-    row_of: Callable[[Any], Sequence[object]]
     if header := _CSV_HEADER.search(text, 0, _LONGEST_PREAMBLE):
         names = [name.strip() for name in header[0].split(",")]
-        records = _csv_lines(lines, text.count("\n", 0, header.start()) + 1)
+        rows = _csv_lines(lines, text.count("\n", 0, header.start()) + 1)
         row_of = partial(_csv_row, names=names[: names.index("DEPFIX") + 1 + bool(header[2])])
+        fields = Fields.of_records(source, _ROLES, rows, row_of)
     else:
-        records, row_of = _events(lines), _bulletin_row
-    fields = Fields.of_records(source, _ROLES, records, row_of)
+        fields = Fields.of_records(source, _ROLES, _events(lines), _bulletin_row)
     commented = [bool(re.match(rb"# *\d", name)) for name in fields.columns["id"].tolist()]
     fields.drop(np.array(commented, bool), "commented out")
     if "DATA_TYPE" in text[:_LONGEST_PREAMBLE] and not _END.search(text):

@@ -38,11 +38,11 @@ def _row(line: str) -> list[object]:
             "columns."
         )
     clock = (found["clock"] + found["second"]).replace(" ", "0")
-    tens, tenths = found["magnitude"]
+    tens, tenths = found["magnitude"][0], found["magnitude"][1]
     if tens in _BELOW_ZERO:
         magnitude = f"-{_BELOW_ZERO.index(tens)}.{tenths}"
     else:
-        magnitude = f"{tens}.{tenths}".strip(" .") and f"{tens}.{tenths}"
+        magnitude = "" if tenths == " " else f"{tens}.{tenths}"
     return [
         f"{found['date']}T{clock[:6]}.{clock[6:]}+09",
         _angle(found["north"], found["north_minutes"]),
