@@ -108,5 +108,9 @@ def test_no_pool_is_larger_than_windows_allows(monkeypatch, workers):
     assert (sum(sizes), max(sizes) <= 61) == (workers, True)
 
 
+def test_this_release_of_typer_asks_for_a_required_option(cli):
+    cli("download").refused("Missing option")
+
+
 def test_every_dependency_has_a_lower_bound_to_test():
     assert {"numpy==2.0", "h5py==3.11"} <= set(pins())

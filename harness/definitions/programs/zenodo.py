@@ -59,10 +59,11 @@ def _read_record(path: Path) -> tuple[str, dict[str, _File]]:
 
 
 def _keep(file: _File, target: Path, reply: Path) -> None:
+    digest = hashlib.new(file.algorithm, usedforsecurity=False)
     with reply.open("rb") as stream:
-        digest = partial(hashlib.new, file.algorithm, usedforsecurity=False)
-        found = hashlib.file_digest(stream, digest).hexdigest()
-    if found != file.checksum:
+        while chunk := stream.read(1 << 20):
+            digest.update(chunk)
+    if (found := digest.hexdigest()) != file.checksum:
         raise InputError(f"{reply} has the {file.algorithm} checksum {found}, not {file.checksum}")
     target.parent.mkdir(parents=True, exist_ok=True)
     shutil.move(reply, target)
