@@ -140,7 +140,7 @@ def export_to_pycsep(
     """
     check_folder_name(folder, "an export")
     if isinstance(results, dict):
-        return result(export_results(cast(Document, results), Path(folder)))
+        return _exported(results, folder)
     path = Path(results)
     path = path if path.is_file() else results_folder(results, workspace) / "results.json"
     saved = read_json(path)
@@ -149,7 +149,14 @@ def export_to_pycsep(
     ):
         raise InputError(f"{path}: not the results of this release's `run` or `score --json`.")
     with _trusting(path):
-        return result(export_results(cast(Document, saved), Path(folder)))
+        return _exported(saved, folder)
+
+
+def _exported(document: dict[str, Any], folder: PathLike) -> Result:
+    written = export_results(cast(Document, document), Path(folder))
+    found = result(written)
+    found["files"] = written["files"]  # callers rely on paths, which JSON would make text
+    return found
 
 
 def _earlier_forecasts(folder: Path, plan: Plan) -> dict[str, str]:
