@@ -18,6 +18,7 @@ CALLS = {
     "calibrate": "calibrate --catalog in.csv -o {}",
     "zones": "zones --catalog in.csv -o {}",
     "download": "download --start 2010 -o {}",
+    "aftershocks": "aftershocks --catalog in.csv -o {}",
     "export": "export in.json -o {}",
     "plot": "plot in.csv -o {}",
     "score": "score in.dat --catalog in.csv --report {}",

@@ -109,6 +109,7 @@ _ALL = (
         "The USGS's aftershock forecasts for the Ridgecrest earthquake of 2019",
         "US Geological Survey, as Stockman, Lawson & Werner kept them",
         NPP_ADDRESS,
+        dated="2025-12-31",
     ),
     Dataset(
         "npp-comcat",

@@ -60,7 +60,8 @@ def beside_all_pairs():
     for name, rates in (("fit", of_fit), ("score", of_score)):
         error = np.log(rates / (quiet + exact))
         print(
-            f"  a {name}'s error in nats: {error.mean():+.5f} an event, scatter {error.std():.4f}"
+            f"  a {name}'s error in nats: {error.mean():+.5f} an event (standard error "
+            f"{error.std() / len(error) ** 0.5:.5f}), scatter {error.std():.4f}"
         )
 
 

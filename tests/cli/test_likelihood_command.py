@@ -52,12 +52,13 @@ def test_scores_gains_and_zones(cli, events):
     assert sum(own["gain"] * own["events"] for own in zones) == pytest.approx(
         total * count, rel=0.01
     )
-    assert any("short-term: The history has only" in text for text in found["warnings"])
+    assert any("parameters of short-term lean on a prior" in text for text in found["warnings"])
 
 
 def test_the_table_names_the_baseline(cli):
     printed = cli("likelihood", "uniform", "branching", *ASKED, *YEARS).out
-    assert "baseline" in printed.splitlines()[3]
+    row = next(line for line in printed.splitlines() if line.startswith("uniform"))
+    assert "baseline" in row
     assert "before the start" in printed
 
 

@@ -46,13 +46,13 @@ class _Columns:
     """A dataclass of arrays with a row an item. A number stands for a whole column."""
 
     def take(self: Any, index: Ints | Bools | slice) -> Any:
-        is_listed = isinstance(index, np.ndarray) and index.dtype != bool
+        listed = index if isinstance(index, np.ndarray) and index.dtype != bool else None
         taken = dict(vars(self))
         for name, column in taken.items():
             if isinstance(column, _Columns):
                 taken[name] = column.take(index)
             elif isinstance(column, np.ndarray) and column.ndim:
-                taken[name] = column.take(index, axis=0) if is_listed else column[index]
+                taken[name] = column[index] if listed is None else column.take(listed, axis=0)
         return type(self)(**taken)
 
 

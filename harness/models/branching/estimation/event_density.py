@@ -1,5 +1,6 @@
 """Where independent events fall, as a fit estimates it from the very events that it fits."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -198,7 +199,7 @@ def _adaptive(
 
 def _key(events: Catalog) -> Floats:
     """A number by which an event is known again."""
-    return days_of(events.time) + np.pi * events.longitude + np.e * events.latitude
+    return days_of(events.time) + np.pi * events.longitude + math.e * events.latitude
 
 
 def _sampled(chance: Floats) -> Ints:
