@@ -11,13 +11,16 @@ from harness.tables.time_shapes import TIME_PARTS
 
 _ROLES = (*TIME_PARTS, "latitude", "longitude", "depth", "magnitude", "id")
 _FIELDS = 14
-_OPENING = re.compile(r"\s*# *\d{4}( +\d\d?){4}( +-?[\d.]+){4}( +\S+){5,7} *(\n|$)")
+_OPENING = re.compile(
+    r"\s*(\*.*\n\s*)*# *\d\d(\d\d)?( +\d\d?){4}( +-?[\d.]+){4}( +\S+){5,10} *(\n|$)"
+)
 # In event.dat and event.sel, the clock is one number that ends in hundredths of a second.
 _LISTED = re.compile(
     r" *((?:19|20)\d\d)(\d\d)(\d\d) +(\d{1,8})((?: +-?\d*\.\d+){4})"
-    r"(?: +-?\d*\.\d+){3} +(\d+)( +\d)? *"
+    r"(?: +-?[\d.]+){3} +(\d+)( +\d)? *"
 )
-_PHASE = re.compile(r"\s*[^#\s]\S*\s+\S+\s+\S+\s+[A-Za-z]\S*\s*")
+# A comment, or a station with a time, a weight and a phase. Pickers add columns of their own.
+_PHASE = re.compile(r"\*.*|\s*([^#\s]+\s+){3,5}[A-Za-z][^#\s]*(\s+[^#\s]+){0,3}\s*")
 
 
 def recognises(text: str) -> bool:
@@ -27,7 +30,7 @@ def recognises(text: str) -> bool:
 
 def parse(text: str, source: str, reading: Reading) -> Catalog:
     events = (each for each in written_lines(text) if not _PHASE.fullmatch(each[1]))
-    row_of = _row if text.lstrip().startswith("#") else _listed_row
+    row_of = _row if text.lstrip().startswith(("#", "*")) else _listed_row
     fields = Fields.of_records(source, _ROLES, events, row_of)
     return catalog_of(events_of(fields, reading.for_fixed_columns))
 

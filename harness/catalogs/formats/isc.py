@@ -18,8 +18,13 @@ from harness.catalogs.columns.sources import drop_unplaced, events_of
 from harness.catalogs.reading import Reading
 from harness.tables.fields import Fields
 from harness.tables.lines import written_lines
+from harness.tables.numbers import number_in
 
-_ROLES = ("id", "type", "time", "latitude", "longitude", "depth", "magnitude", "magnitude type")
+_SATURATED, _LARGE_MS, _FAR_SMALLER = "saturated", 6.5, 0.5
+_ROLES = (
+    *("id", "type", "time", "latitude", "longitude", "depth"),
+    *("magnitude", "magnitude type", _SATURATED),
+)
 _LONGEST_PREAMBLE = 20_000  # the search page's HTML may stand around either
 _CSV_HEADER = re.compile(
     r"^ *EVENTID *,(TYPE *,)?AUTHOR *,DATE *,TIME *,LAT *,LON *,DEPTH *,DEPFIX *,"
@@ -48,7 +53,7 @@ class _Size(NamedTuple):
 
 def recognises(text: str) -> bool:
     """A CSV whose dates a spreadsheet has rewritten is left to be read as a table."""
-    opening = text[:_LONGEST_PREAMBLE]
+    opening = _with_commas(text[:_LONGEST_PREAMBLE])
     if _CSV_HEADER.search(opening):
         return not re.search(r", *\d\d?[/.]\d\d?[/.]\d{4} *,", opening)
     return _ORIGINS.search(opening) is not None
@@ -56,7 +61,7 @@ def recognises(text: str) -> bool:
 
 def parse(text: str, source: str, reading: Reading) -> Catalog:
     """Events at their prime origins, with a moment magnitude if any agency gives one."""
-    text = _LINK.sub("", text)  # the search page makes links of ids and agencies
+    text = _with_commas(_LINK.sub("", text))  # the search page makes links of ids and agencies
     lines = list(written_lines(text))
     if header := _CSV_HEADER.search(text, 0, _LONGEST_PREAMBLE):
         names = [name.strip() for name in header[0].split(",")]
@@ -70,10 +75,23 @@ def parse(text: str, source: str, reading: Reading) -> Catalog:
     if "DATA_TYPE" in text[:_LONGEST_PREAMBLE] and not _END.search(text):
         fields.warn("it does not end in STOP, so it may be cut off.")
     warn_of_scales(fields)
+    if saturated := np.count_nonzero(fields.columns[_SATURATED] == b"True"):
+        fields.warn(
+            f"events with an Ms of {_LARGE_MS:g} or more were read at an mb that is far smaller "
+            f"(events: {saturated:,}). For large events, use a catalog of Mw, such as ISC-GEM."
+        )
     return catalog_of(events_of(fields, reading.for_fixed_columns, drop_unplaced))
 
 
-def _chosen(sizes: list[_Size], author: str) -> tuple[str, str]:
+def _with_commas(text: str) -> str:
+    """The ISC's CSV as it was before a spreadsheet saved it."""
+    saved = re.search(r'^[" ]*EVENTID(" *,|[" ]*([;\t]))', text[:_LONGEST_PREAMBLE], re.MULTILINE)
+    if saved is None:
+        return text
+    return (text.replace(",", ".").replace(saved[2], ",") if saved[2] else text).replace('"', "")
+
+
+def _chosen(sizes: list[_Size], author: str) -> tuple[str, str, str]:
     """Mw, which does not saturate, and Global CMT's first; else the origin's author's first."""
 
     def rank(size: _Size) -> tuple[bool, bool, bool]:
@@ -81,7 +99,9 @@ def _chosen(sizes: list[_Size], author: str) -> tuple[str, str]:
         return is_mw, is_mw and size.author in ("GCMT", "HRVD"), size.author == author
 
     best = max((size for size in sizes if size.value), key=rank, default=_Size("", "", ""))
-    return best.value, best.scale
+    surface = max([0, *(number_in(s.value) or 0 for s in sizes if s.scale.lower() == "ms")])
+    is_small = surface >= max(_LARGE_MS, (number_in(best.value) or 0) + _FAR_SMALLER)
+    return best.value, best.scale, str(is_small and best.scale.lower() == "mb")
 
 
 def _csv_lines(lines: list[tuple[int, str]], header: int) -> Iterator[tuple[int, str]]:

@@ -13,8 +13,10 @@ _RECORD = re.compile(
     r"[JUI](?P<date>\d{8})(?P<clock>[ \d]{4})(?P<second>[ \d]{4}).{4}"
     r"(?P<north>[- \d]{3})(?P<north_minutes>[ \d]{4}).{4}"
     r"(?P<east>[- \d]{4})(?P<east_minutes>[ \d]{4}).{4}"
-    r"(?P<depth>[- \d]{5}).{3}(?P<magnitude>[- \dA-C]\d|  ).{6}(?P<kind>.)"
+    r"(?P<depth>[- \d]{5}).{3}(?P<magnitude>[- \dA-C]\d|  )(.{6}(?P<kind>.))?"
 )
+# In a file with arrival times, they and any comments follow an event's records, down to an E.
+_ARRIVALS = re.compile(r"^_.*\nE *$", re.MULTILINE)
 _KINDS = {"3": "artificial event", "4": "eruption", "5": "low-frequency event"}
 _BELOW_ZERO = "-ABC"  # -1 is M -0.1, and A1 is M -1.1
 _FIRST_LINES = 1000
@@ -26,7 +28,13 @@ def recognises(text: str) -> bool:
 
 def parse(text: str, source: str, reading: Reading) -> Catalog:
     """Events with their first magnitude. Artificial events and eruptions are counted out."""
-    fields = Fields.of_records(source, _ROLES, written_lines(text), _row)
+    lines, others = dict(written_lines(text)), set[int]()
+    if _ARRIVALS.search(text):
+        lines = {number: line for number, line in lines.items() if line[0] not in "_CWE"}
+        others = {number for number in lines if number - 1 in lines}  # the first is JMA's choice
+    records = (each for each in lines.items() if each[0] not in others)
+    fields = Fields.of_records(source, _ROLES, records, _row)
+    fields.dropped["duplicate"] += len(others)
     return catalog_of(events_of(fields, reading.for_fixed_columns, drop_unplaced))
 
 

@@ -19,12 +19,17 @@ def recognises(text: str) -> bool:
 
 
 def parse(text: str, source: str, reading: Reading) -> Catalog:
+    if re.match(r"\s*\{.*\} *\n\s*\{", text):  # JSON Lines; an error keeps its line
+        text = "[" + re.sub(r"\}(?= *\n\s*\{)", "},", text) + "]"
     document = parse_json(text, source)
     if isinstance(document, list):
         return _records(document, _record, source, reading)
     if isinstance(document.get("catalog"), list):
         return catalog_of(csep_events(document["catalog"], source, reading))
     features = [document] if document.get("type") == "Feature" else document.get("features")
+    lists = [each for each in document.values() if isinstance(each, list) and each]
+    if features is None and len(lists) == 1 and isinstance(lists[0][0], dict):  # a service's reply
+        return _records(lists[0], _record, source, reading)
     if not isinstance(features, list):
         raise InputError(
             f'{source}: this JSON is no catalog. GeoJSON has a list of "features", and '

@@ -17,6 +17,7 @@ _WIDTH = 80
 _ORIGIN = re.compile(r" \d{4} [ \d]\d[ \d]\d[ F][ \d]{4} [ \d.]{4}.[LRD ][ A-Z*][- \d.]{20}")
 _NUMBERS = (slice(23, 30), slice(30, 38), slice(38, 43), slice(55, 59))
 _KINDS = {"V": "volcanic event", "*": "earthquake"}  # where ObsPy has another word, or none
+_RANKS = {"mw": 2, "ml": 1}
 _FIRST_LINES = 1000
 
 
@@ -32,7 +33,7 @@ def _is_origin(line: str) -> bool:
 
 
 def parse(text: str, source: str, reading: Reading) -> Catalog:
-    """Events at their first origins. Of several magnitudes, ObsPy prefers Mw, then ML."""
+    """Events at their first origins. Of several magnitudes Mw is taken, then ML, then the first."""
     fields = Fields.of_records(source, _ROLES, _events(text), _row)
     warn_of_scales(fields)
     return catalog_of(events_of(fields, reading.for_fixed_columns, drop_unplaced))
@@ -76,9 +77,12 @@ def _row(lines: list[str]) -> list[object]:
             event = read_nordic(io.StringIO("\n".join(kept) + "\n"), nordic_format="OLD")[0]
     except Exception as error:  # ObsPy lets many kinds through
         raise ValueError(f"not a valid Nordic event ({str(error)[:80]}).") from None
-    origin, size = event.origins[0], event.preferred_magnitude()
+    # ObsPy's own preference is for the first magnitude as soon as one of them is an mb.
+    sizes = (size for size in event.magnitudes if size.mag is not None)
+    size = max(sizes, key=lambda m: _RANKS.get(str(m.magnitude_type).lower(), 0), default=None)
+    origin = event.origins[0]
     depth_km = None if origin.depth is None else round(origin.depth / 1000, 6)
-    magnitude = numbers[-1] if size is None or size.mag is None else size.mag
+    magnitude = numbers[-1] if size is None else size.mag
     kind = _KINDS.get(first[22]) or event.event_type or f"Nordic {first[22]}"
     place = origin.longitude, origin.latitude, depth_km
     return [kind, origin.time, *place, magnitude, size and size.magnitude_type]

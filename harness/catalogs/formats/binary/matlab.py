@@ -60,7 +60,8 @@ def _is_zmap(matrix: NDArray[Any], reading: Reading) -> bool:
     if not len(matrix) or matrix.shape[1] < (4 if reading.columns else _FEWEST_COLUMNS):
         return False
     year, month = matrix[:, 2], matrix[:, 3]
-    dated = (year >= 100) & (year < 2200) & (month >= 0) & (month <= 12)
+    dated = (year >= 0) & (year < 2200) & np.isin(month, range(13))
+    dated &= (year >= 100) | (year > month)  # years of two digits are then refused as such
     return bool(reading.columns or dated.mean() > 0.5)
 
 
