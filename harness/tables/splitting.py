@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harness.tables.aligned import Alignment
 from harness.tables.faults import BadRowsError, Fault
 from harness.tables.fields import Fields
 from harness.tables.layout import Dialect
@@ -29,6 +30,7 @@ class Layout:
     """The columns that are wanted, by role."""
     open_ended: bool = False
     """The last column is free text, in which the separator may stand."""
+    alignment: Alignment | None = None
 
 
 class Record(NamedTuple):
@@ -132,6 +134,8 @@ def _plain_rows(
         return None
     if written[-1].count('"') % 2:  # a quote left open higher up shows in the number of rows
         return None
+    if layout.alignment and layout.open_ended:  # a word of free text may make up for a blank
+        return None
     used = {at: f"S{width}" for at, width in room.items()}
     kinds = [(f"c{at}", used.get(at, "U1")) for at in range(len(layout.names))]
     delimiter = None if separator == SPACES else separator
@@ -176,6 +180,8 @@ def _any_rows(
         try:
             for record in records(text, source, layout.dialect, layout.separator, start, first):
                 line, last_line, end, row, is_comment = record
+                if layout.alignment and (layout.open_ended or len(row) < width):
+                    row = layout.alignment.cells(text[start:end]) or row
                 if is_comment:
                     commented += len(row) >= named and sum(map(is_number, row)) >= 2
                 elif last_line > line and any(c.count(layout.separator) >= named - 1 for c in row):

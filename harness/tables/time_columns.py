@@ -5,7 +5,7 @@ import numpy as np
 from harness.tables.fields import Fields, holds
 from harness.tables.numbers import numbers
 from harness.tables.time_shapes import plain_kind, time_kind
-from harness.tables.time_words import respelled
+from harness.tables.time_words import month_number, respelled
 from harness.tables.unknowns import means_unknown
 
 DAY_OF_YEAR = "day of the year"
@@ -18,6 +18,8 @@ def make_usual(fields: Fields) -> None:
         if role in fields.columns:
             _respell(fields, role)
     present = fields.columns.keys()
+    if "month" in present and not fields.columns["month"][0][:1].isdigit():
+        _number_months(fields)
     if present >= {DAY_OF_YEAR, "year"} and not present & {"date", "month", "day"}:
         _split_days_of_years(fields)
     if "time" in present and present & {"date", "day"}:
@@ -34,6 +36,11 @@ def _respell(fields: Fields, role: str) -> None:
         fields.put(role, times)
         if any(zones):
             fields.put("zone", zones)
+
+
+def _number_months(fields: Fields) -> None:
+    texts, at = np.unique(fields.columns["month"], return_inverse=True)
+    fields.columns["month"] = np.array([month_number(text.decode()).encode() for text in texts])[at]
 
 
 def _split_days_of_years(fields: Fields) -> None:

@@ -20,7 +20,7 @@ _LONGEST = 60
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})(?!ras)[a-z]{{0,6}}\.?"
 _DATES = (
-    r"(?P<year>0000)[-/. ](?P<month>[0 ]?0)[-/. ](?P<day>[0 ]?0)",
+    r"(?P<year>0000)[-/._ ](?P<month>[0 ]?0)[-/._ ](?P<day>[0 ]?0)",
     r"(?P<first>00?)[-/.] ?(?P<other>00?)[-/.] ?(?P<year>0000)",
     r"(?P<year>0000)(?P<month>00)(?P<day>00)",
     rf"(?P<day>00?)\.?[-/ ]?{_NAME}[-/ ]?(?P<year>0000)",
@@ -30,11 +30,11 @@ _DATES = (
 )
 _FRACTION = r"(?:[.,](?P<fraction>0*))?"
 _CLOCKS = (
-    rf"(?:(?:t|(?:[,_]| -| at)? *)(?<!0)(?P<hour>00?):(?P<minute>[0 ]?0)"
+    rf"(?:(?:t|(?:[,_:]| ?-(?=.*:.*:)| -| at)? *)(?<!0)(?P<hour>00?):(?P<minute>[0 ]?0)"
     rf"(?::(?P<second>[0 ]?0){_FRACTION})?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)?)?",
-    rf" (?P<hour>00?)\.(?P<minute>00)\.(?P<second>00){_FRACTION}",
-    rf"[t ]?(?P<hour>00)(?P<minute>00)(?P<second>00){_FRACTION}",
+    rf"[-_. t](?P<hour>00?)(?P<mark>[-_. ])(?P<minute>00)(?P=mark)(?P<second>00){_FRACTION}",
+    rf"[t _]?(?P<hour>00)(?P<minute>00)(?P<second>00){_FRACTION}",
 )
 # An offset needs a clock before it.
 _ZONE = (
@@ -62,7 +62,7 @@ def time_kind(text: str) -> TimeKind | None:
     >>> [time_kind(text) for text in ("2020-01-02T03:04", "2/1/2020", "3:04 PM", "20200102")]
     ['instant', 'date', 'clock', None]
     """
-    wordy = len(text) < _LONGEST and re.search(r"[^\W\d]", text) and re.search(r"\d\d", text)
+    wordy = len(text) < _LONGEST and re.search(r"[^\W\d]|:.* ", text) and re.search(r"\d\d", text)
     return plain_kind(text) or (plain_kind(respelled(text)[0]) if wordy else None)
 
 

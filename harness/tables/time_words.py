@@ -29,6 +29,17 @@ _FILLERS = re.compile(
 )
 _ASIAN_DATE = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일] ?")
 _ASIAN_CLOCK = re.compile(r"(\d\d?) ?[時时시] ?(\d\d?) ?[分분] ?(?:([\d.]+) ?[秒초])?(?:ころ|頃)?")
+_REORDERED = [
+    (re.compile(form), usual)
+    for form, usual in (
+        (r"\b(\d\d?) ?h ?(\d\d) ?(?:m|mn|min) ?([\d.,]+) ?s?$", r"\1:\2:\3"),
+        (r"\b(\d\d?) ?h ?(\d\d)(?:m|mn|min)?$", r"\1:\2"),
+        (r"^([a-z]{3}) +(\d\d?) ([\d:.]+)( [a-z]{3,4})? (\d{4})$", r"\2 \1 \5 \3\4"),  # Unix's date
+        (r"^(\d\d?:[\d:.]+),? (\S+\d{4}|\d{4}\S+)$", r"\2 \1"),
+        (r"(?:utc|gmt) ?([-+])(\d)(?=$|:)", r"\g<1>0\2"),
+        (r"^0 days ", ""),  # pandas's clocks
+    )
+]
 # Only abbreviations that mean one offset all over the world: not IST, CST or PST.
 _OFFSETS = {
     "+00": "ut tu",
@@ -51,6 +62,12 @@ _OFFSET_OF = {name: offset for offset, names in _OFFSETS.items() for name in nam
 _LAST_WORD = re.compile(r"(.*:[\d.,]+(?: ?[ap]m)?) ?\(?(?![ap]m|utc|gmt)([a-z]{2,4})\)?")
 
 
+def month_number(text: str) -> str:
+    """The number of a month that is named. Any other text is left as it is."""
+    name = _MONTH.fullmatch(folded(text).rstrip("."))
+    return str(list(_MONTHS).index(str(name.lastgroup)) + 1) if name else text
+
+
 def respelled(text: str) -> tuple[str, str]:
     """A time as it would be in English or digits, and any zone after it whose offset is in doubt.
 
@@ -60,6 +77,8 @@ def respelled(text: str) -> tuple[str, str]:
     text = _ASIAN_DATE.sub(r"\1-\2-\3 ", text)
     text = _ASIAN_CLOCK.sub(lambda parts: ":".join(parts.groups("0")), text)
     text = _MONTH.sub(lambda name: str(name.lastgroup), _FILLERS.sub("", folded(text))).strip()
+    for form, usual in _REORDERED:
+        text = form.sub(usual, text)
     if (zoned := _LAST_WORD.fullmatch(text)) is None:
         return text, ""
     time, zone = zoned.groups()

@@ -13,11 +13,19 @@ from harness.errors import InputError
 from harness.tables.fields import Fields, grouped
 
 DateOrder = Literal["day-first", "month-first"]
-JAPANESE_TIME = "時刻|日時|発生|日付|年月日|日本"
+LOCAL_ZONES = (
+    r"jst|kst|mes?z|ces?t|cls?t|p[sd]t|nz[sd]t|wita?|wib|pht|bjt|msk|ortszeit|lokalzeit|日本時間"
+)
 
+# Under a Japanese heading, a time that names no zone is seldom UTC.
+_JAPANESE_TIME = "時刻|日時|発生|日付|年月日|日本"
+_LOCAL_MARK = re.compile(
+    rf"(utc|gmt) ?[-+] ?[\d:]+|(?<![a-z])({LOCAL_ZONES}|[ecm][sd]t|a[ecwk][sd]t|ees?t|[bhi]st|lt|"
+    r"tsi|hl|yerel|beijing|japan)(?![a-z])|lo[ck]al|setempat|místní|helyi|местн|τοπικ|北京|[当現]地"
+)
 _ZONE_FREE = re.compile(r"(utc?|tu|gmt|z|iso ?(8601)?|m?s|sec|hrs?|[0:]++|[ymdhs]++\b|\W)*")
 _ZONES = {
-    f"^jst$|japan|{JAPANESE_TIME}": "Asia/Tokyo",
+    f"^jst$|japan|{_JAPANESE_TIME}": "Asia/Tokyo",
     "^kst$": "Asia/Seoul",
     "^bjt$|beijing|北京": "Asia/Shanghai",
     "^pht?$|philippine": "Asia/Manila",
@@ -56,6 +64,17 @@ def zone_named(name: str) -> tzinfo:
         raise InputError(
             f"{name!r} is not a time zone. Write it as UTC, Asia/Tokyo or +09:00."
         ) from None
+
+
+def local_mark(heading: str) -> str:
+    """What, in the heading of a column of times, says that they may not be UTC.
+
+    >>> [local_mark(name) for name in ("TimeEST", "Yerel Saat", "Time UTC+8", "first time")]
+    ['est', 'yerel', 'utc+8', '']
+    """
+    if mark := _LOCAL_MARK.search(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading).lower()):
+        return mark[0]
+    return heading if re.search(_JAPANESE_TIME, heading) else ""
 
 
 def refuse_local_times(

@@ -22,6 +22,8 @@ HOUR_AND_MINUTE = "hour and minute"
 
 _PARTIAL_BEFORE = 2000  # a later date with no day or month is a fault, not an old report
 _GREGORIAN_FROM = 1924  # until then, some countries had 29 February in every fourth year
+_OTHER_CALENDARS = {"Persian or Islamic": (1280, 1460), "Buddhist": (2440, 2600)}
+_MICROSECONDS_IN = {"seconds": 1e6, "milliseconds": 1e3, "microseconds": 1, "nanoseconds": 1e-3}
 _EXAMPLE = "Write it as 2006-01-31 or 2006-01-31T12:00:00Z, with all four digits of the year."
 _SPREADSHEET = " If it is a spreadsheet's day number, format the column as dates."
 
@@ -55,6 +57,7 @@ def times(fields: Fields, hints: TimeHints) -> Times:
         fields.columns["time"] = fields.columns["time"] + fields.columns["half of the day"]
     parts = _parts(fields)
     _settle_order(fields, parts, hints)
+    _doubt_calendar(fields, parts)
     _complete_old_dates(fields, parts)
     local = _instants(fields, parts)
     local += lag
@@ -259,6 +262,16 @@ def _likelier_order(parts: Parts, rows: Bools) -> str:
     return "month-first" if travel(first, other) < travel(other, first) else "day-first"
 
 
+def _doubt_calendar(fields: Fields, parts: Parts) -> None:
+    """No event of the 14th century was timed to the second."""
+    first, last = parts["year"].min(), parts["year"].max()
+    for name, (opens, closes) in _OTHER_CALENDARS.items():
+        if opens <= first and last <= closes and parts["second"].any():
+            fields.warn(
+                f"years were read as AD. If {last} is of the {name} calendar, convert them."
+            )
+
+
 def _complete_old_dates(fields: Fields, parts: Parts) -> None:
     """An unknown month or day is the first. A Julian 29 February is the day before."""
     year, month, day = parts["year"], parts["month"], parts["day"]
@@ -310,13 +323,13 @@ def _counted(fields: Fields, hints: TimeHints) -> Times:
         opens, closes = year.astype("datetime64[us]"), (year + 1).astype("datetime64[us]")
         instants = opens + (closes - opens) * (values % 1)
         return in_utc(fields, instants, values > 0, hints, values % 1 == 0)
-    # Ten or twelve digits may as well be a date and a clock without its seconds.
+    # The digits may as well be a date and a clock.
     packed = all(
-        re.fullmatch(rb"(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d)?", text)
+        re.fullmatch(rb"(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d\d*)?", text)
         for text in fields.columns["time"]
     )
-    for unit, micro in (("seconds", 1e6), ("milliseconds", 1e3)):
-        # From 1973 to 2096, or as far back: the two ranges cannot be mistaken for each other.
+    for unit, micro in _MICROSECONDS_IN.items():
+        # From 1973 to 2096, or as far back: the ranges cannot be mistaken for each other.
         if 1e14 <= np.median(np.abs(values)) * micro < 4e15 and not packed:
             fields.reject(np.abs(values) * micro > 3e16, "time", f"is not in {unit} as others are.")
             fields.warn(f"times were read as {unit} since 1970.")

@@ -46,7 +46,8 @@ def means_unknown(text: str) -> bool:
     >>> [means_unknown(word) for word in ("n.d.", "Okänd", "不明", "***", "big")]
     [True, True, True, True, False]
     """
-    return _UNKNOWN.fullmatch(_SIGNS.sub("", folded(text))) is not None
+    is_null = text.lower() == "\\n"  # as databases export it
+    return is_null or _UNKNOWN.fullmatch(_SIGNS.sub("", folded(text))) is not None
 
 
 def may_mean_unknown(text: str) -> bool:

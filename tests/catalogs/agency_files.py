@@ -1,6 +1,8 @@
 """Invented events in the layouts of agencies and relocation programs."""
 
 import io
+import json
+import struct
 
 ISF_ORIGINS = (
     "   Date       Time        Err   RMS Latitude Longitude  Smaj  Smin  Az Depth   Err Ndef Nsta "
@@ -96,19 +98,28 @@ SEISCOMP = """<?xml version="1.0" encoding="UTF-8"?>
 """
 _CLOCK, _PLACE = "2001  2  3  4  5  6.500", "-10.25000  20.50000  15.000"
 GROWCLUST = f"{_CLOCK}  4100 {_PLACE} 6.10 1 1 2 3 15 10 0.00 0.01 -1.0 -1.0 -1.0 -10.3 20.4 9.0"
+_RECORD = '{"time": "2001-02-03T04:05:06.5", "lat": -10.25, "lon": 20.5, "depth": 15, "mag": 6.1}'
 # Each holds the earthquake of 2001-02-03T04:05:06.5 at 20.5 E, 10.25 S, 15 km, of magnitude 6.1.
 TEXTS = {
     "isf": ISF,
     "isc csv": ISC_CSV,
     "jma record": f"{jma()}\n{jma('2001030413050650', kind=3)}\n",
+    "jma arrivals": f"{jma()}\n{jma(size='59')}\n_N.AAAH 123 h03IP  13050650\nE\n",
+    "jma trimmed": jma()[:55],
+    "isc csv from a spreadsheet": ISC_CSV.replace(",", ";").replace(".", ","),
     "nordic": NORDIC,
     "seiscomp": SEISCOMP,
     "hypodd phases": f"# {_CLOCK} {_PLACE} 6.1 0.1 0.2 0.03  41\nAAAA 1.2 1.0 P\nBB 2.2 0.5 S\n",
+    "hypodd picks": f"* mine\n# {_CLOCK} {_PLACE} 6.1 0 0 0 41\nXX AAAA 1.2 1.0 P 3e-7\n",
     "hypodd list": f"20010203   4050650 {_PLACE} 6.1 0.15 0.51 0.02   41\n",
     "hypodd loc": f"41 {_PLACE} 1.5 -2.5 30.0 2.0 1.5 4.0 {_CLOCK} 6.1 1\n",
     "hypodd reloc": f"41 {_PLACE} 1.5 -2.5 30.0 2.0 1.5 4.0 {_CLOCK} 6.1 10 8 30 1 0.007 0.04 1\n",
     "growclust": GROWCLUST + "\n",
     "growclust list": f"{_CLOCK} {_PLACE} 6.1 0.1 0.2 0.03 41\n",
+    "json lines": f"{_RECORD}\n{_RECORD.replace('6.1', 'null')}\n",
+    "json reply": f'{{"count": 1, "result": [{_RECORD}]}}',
+    "lined up": "yr   mo dy hr mn sec     lat       lon       depth  mb  Mw\n"
+    f"{_CLOCK} {_PLACE}     6.1\n{_CLOCK} {_PLACE} 5.5    \n",
 }
 ZMAP_ROW = [20.5, -10.25, 2001.0909, 2, 3, 6.1, 15, 4, 5, 6.5]
 
@@ -130,7 +141,24 @@ def parquet(**more):
     return frame.astype({"mag": "float32"}).to_parquet()
 
 
-BINARIES = {"mat": matlab, "packed mat": lambda: matlab(packed=True), "parquet": parquet}
+def geoparquet(**system):
+    import pyarrow
+    from pyarrow.parquet import write_table
+
+    point = struct.pack("<BIdd", 1, 1, 20.5, -10.25)
+    columns = {"time": ["2001-02-03T04:05:06.5"], "depth": [15], "mag": [6.1], "shape": [point]}
+    notes = {"primary_column": "shape", "columns": {"shape": {"encoding": "WKB", **system}}}
+    content = io.BytesIO()
+    write_table(pyarrow.table(columns, metadata={"geo": json.dumps(notes)}), content)
+    return content.getvalue()
+
+
+BINARIES = {
+    "mat": matlab,
+    "packed mat": lambda: matlab(packed=True),
+    "parquet": parquet,
+    "geoparquet": geoparquet,
+}
 
 
 def content_of(name):

@@ -19,8 +19,12 @@ DROPPED = {
     "isf": {"not an earthquake: kn": 1},
     "isc csv": {"not an earthquake: sm": 1, "no magnitude": 1},
     "jma record": {"not an earthquake: artificial event": 1},
+    "jma arrivals": {"duplicate": 1},
     "nordic": {"not an earthquake: explosion": 1},
+    "json lines": {"no magnitude": 1},
+    "lined up": {"no magnitude": 1},
 }
+DROPPED["isc csv from a spreadsheet"] = DROPPED["isc csv"]
 
 
 def read_bytes(content, **options):
@@ -90,6 +94,12 @@ def test_an_isc_event_without_mw_has_its_own_authors_magnitude():
     assert "several scales" in events.warnings[0]
 
 
+def test_an_mb_far_below_a_large_ms_is_reported():
+    events = read(files.ISC_CSV.replace("GCMT,MW,6.1", "ISC,MS,7.8"))
+    assert events.magnitude.tolist() == [5.6]
+    assert "an mb that is far smaller (events: 1)" in events.warnings[-1]
+
+
 def test_ids_in_a_bulletin_may_end_in_letters():
     events = read(files.ISF.replace("   41 ", "ab1cd ").replace("   42 ", "ab1ce "))
     assert (events.event_id.tolist(), events.dropped) == (["ab1cd"], DROPPED["isf"])
@@ -144,6 +154,10 @@ def test_a_compact_nordic_file_has_an_event_a_line():
     assert "'volcanic event' (1)" in events.warnings[-1]
 
 
+def test_a_nordic_mw_is_taken_beside_an_mb():
+    assert rows_of(read(files.nordic_origin(sizes=" 5.8LAAA 5.6bAAA 6.1WBBB"))) == [EVENT]
+
+
 def test_a_second_nordic_origin_is_no_second_event():
     other = files.nordic_origin().replace(" 6.5 L", " 9.5 L").replace("AAA", "BBB")
     assert rows_of(read(files.nordic_origin(), other, *files.NORDIC_PHASES)) == [EVENT]
@@ -182,6 +196,10 @@ def test_growclusts_first_columns_are_known_before_others():
     assert "read as GrowClust's" in events.warnings[0]
 
 
+def test_a_row_of_fourteen_numbers_is_read_with_its_layout_named():
+    assert "lat lon depth mag - - - id" in read(files.TEXTS["growclust list"]).warnings[0]
+
+
 def test_the_matrix_of_events_is_found_among_other_variables():
     others = {"title": "mine", "coast": np.ones((5, 2)), "options": {"n": 1}}
     single = np.array([files.ZMAP_ROW], np.float32)
@@ -194,6 +212,11 @@ def test_the_matrix_of_events_is_found_among_other_variables():
 
 def test_parquet_may_hold_bytes_and_lists():
     assert rows_of(read_bytes(files.parquet(geometry=[b"\x01\xff"], picks=[[1, 2]]))) == [EVENT]
+
+
+def test_projected_points_are_not_taken_for_degrees():
+    with pytest.raises(InputError, match="no longitude column"):
+        read_bytes(files.geoparquet(crs={"type": "ProjectedCRS"}))
 
 
 def test_parquet_names_its_extra(monkeypatch):
@@ -213,6 +236,10 @@ def test_parquet_names_its_extra(monkeypatch):
         (b" PDE 2001 2 3\nevent name: a\ntime shift: 1.0\n", "CMTSOLUTION"),
         (b"200102030405065037 3015121 4520  650 0 20\n", "HYPOINVERSE"),
         (b"20010203 0405  6.50 37 30.15 121 45.20   6.50 D 2.10\n", "HYPO71"),
+        (b"name = a\ntime = 2001-02-03 04:05:06\nlatitude = 1\n", "Pyrocko"),
+        (b"# 41 42 0.0\nAAAA 0.12 0.9 P\n", "differential times"),
+        (b"B020301A  2/ 3/01 04:05:06.5 -10.25\nPDE BW:10 20 45\n", "dek"),
+        (b"Origin Time       2001/02/03 13:05:00\nLat.              35.1\n", "K-NET"),
         (b"<!DOCTYPE html>\n<p>Too many requests", "a web page"),
         (b'<?xml version="1.0"?><kml></kml>', "KML"),
     ],

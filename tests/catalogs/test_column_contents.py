@@ -36,7 +36,25 @@ TABLES = [
     ("Time Lat Lon Depth Mag Place Quality", f"{WHEN} {SPACED} SOUTH OF AN ISLAND good"),
     ('"time" "lat" "lon" "depth" "mag"', f'"1" "{WHEN}" {SPACED}'),
     (SOLUTIONS.format("MT Magnitude(Mw)"), f"{WHEN}\t-8.25\t120.5\t41.2\t5.4\t35\t5.1\t0.4"),
+    ("Año,Mes,Día,Hora,Minuto,Segundo,lat,lon,depth,mag", f"2020,8,13,4,5,6,{REST}"),
+    ("date,h,m,s,lat,lon,depth,mag", f"2020-08-13,4,5,6,{REST}"),
+    ("DD MM YYYY HH MM SS LAT LON DEP MAG", f"13 08 2020 04 05 06 {SPACED}"),
+    ("year,month,day,time,lat,lon,depth,mag", f"2020,Août,13,04:05:06,{REST}"),
+    ("Date,Time,UTC,lat,lon,depth,mag", f"2020-08-12,23:05:06,{WHEN},{REST}"),
+    ("time,fetched_utc,lat,lon,depth,mag", f"{WHEN},2021-01-01T10:11:12,{REST}"),
+    ("time,lat,lon,depth,mag", f"1597291506000000000,{REST}"),
+    # Places
+    ("time,lat,,lon,Hem,depth,mag", f"{WHEN},8.25,S,120.5,E,35,5.1"),
+    ("time,Lat,Min,Long,Min,depth,mag", f"{WHEN},-8,15,120,30,35,5.1"),
+    ("time,lat,lon,depth,mag", f"{WHEN},S8.25,E 120.5,35 ± 2,M=5.1"),
+    ("time,lat,lon,depth,mag", f"{WHEN},8 15 00 S,120:30:00E,35,5.1[ML]"),
+    ("time,lat,lon,depth,mag", f"{WHEN},8S15.0,120º30',35,5.1 Mw GUC"),
+    ("time,lat,lon,depth,mag", f"{WHEN},8.25 LS,120.5 BT,35,5.1±0.2"),
+    ("Time Lat Lon Depth Mag Region", f"{WHEN} 8.25 S 120.5 E 35 km ML 5.1 FLORES SEA"),
+    ("DATE TIME LAT. LONG. DEPTH MAGNITUDE", f"2020 AUG 13 04 05 06.0 {SPACED}"),
+    ("source_time,source_lat,source_lon,source_depth,source_mag,st_lat", f"{WHEN},{REST},1"),
     # Depths and magnitudes
+    ("time,lat,lon,DepthInMeters,mag", f"{WHEN},-8.25,120.5,35000,5.1"),
     ("time,lat,lon,ML,Mw,CD,NS", f"{WHEN},-8.25,120.5,5.3,5.1,35,6"),
     ("time,lat,lon,Depth Km,Mag,Depth Mi", f"{WHEN},{REST},21.7"),
     ("time,lat,lon,hypocentral depth,mag,depth error", f"{WHEN},{REST},2"),
@@ -48,6 +66,8 @@ TABLES = [
     ("No,Olus tarihi,Olus zamani,Enlem,Boylam,Der(km),xM", f"1,2020.08.13,04:05:06,{REST}"),
     ("日期 时间 纬度 经度 深度 震级值 地震类型", f"2020-08-13 04:05:06 {SPACED} 天然地震"),
     ("Data,Czas,Szerokość,Długość,Głębokość,Magnituda", f"2020-08-13,04:05:06,{REST}"),
+    ("วันที่,เวลา,ละติจูด,ลองจิจูด,ความลึก,ขนาด", f"2020-08-13,04:05:06,{REST}"),
+    ("Datum,Uhrzeit,Geogr. Breite,Geogr. Länge,Herdtiefe,Stärke", f"13.8.2020,4:05:06,{REST}"),
     ("Ngày,Giờ,Vĩ độ,Kinh độ,Độ sâu,Độ lớn", f"2020-08-13,04:05:06,{REST}"),
     ("Дата;Время;φ, °N;λ, °E;h, км;M", "13.08.2020;04:05:06;-8,25;120,5;35;5,1"),
     ("Anno,Mese,Giorno,Ore,Minuti,Secondi,LatDef,LonDef,DepDef,MwDef", f"2020,8,13,4,5,6,{REST}"),
@@ -72,6 +92,12 @@ def test_one_event_under_many_headings(lines):
         "13-Agu-2020 11:05:06 WIB",
         "2020年8月13日 13時5分6秒 JST",
         "2020-08-13T03:65:06",
+        "13/08/2020 04h05m06s",
+        "Thu Aug 13 04:05:06 UTC 2020",
+        "04:05:06 13/08/2020",
+        "2020_08_13_04_05_06",
+        "2020-08-13-04:05:06",
+        "2020-08-13 12:05:06 UTC+8",
     ],
 )
 def test_one_time_in_many_words(time):
@@ -97,6 +123,56 @@ def test_a_month_of_another_language_is_not_taken_for_an_english_one():
 )
 def test_the_last_of_some_awkward_times(heading, rows, expected):
     assert timed(heading, *rows).time[-1] == np.datetime64(expected)
+
+
+@pytest.mark.parametrize(("year", "calendar"), [(1399, "Persian"), (2563, "Buddhist")])
+def test_years_of_another_calendar_are_doubted(year, calendar):
+    assert calendar in timed("time", f"{year}-05-23 04:05:06").warnings[0]
+    assert not timed("time", f"{year}-05-23 04:05:06", WHEN).warnings
+
+
+@pytest.mark.parametrize(
+    ("heading", "problem"),
+    [
+        ("Latitude South,Longitude West,depth", "sign in doubt"),
+        ("lat,LonW,depth", "sign in doubt"),
+        ("lat,lon,depth_feet", "must be in km or m"),
+        ("lat,lon,DepthMiles", "must be in km or m"),
+    ],
+)
+def test_a_side_or_a_unit_in_a_heading_is_not_passed_over(heading, problem):
+    with pytest.raises(InputError, match=problem):
+        read(f"time,{heading},mag", f"{WHEN},8.25,120.5,35,5.1")
+
+
+@pytest.mark.parametrize("angle", ["35 5", "35.5 30N", "35N 61", "N35S", "35.5E", "20.5 O"])
+def test_an_angle_in_doubt_is_refused(angle):
+    with pytest.raises(InputError, match="is not a number"):
+        read("time,lat,lon,mag", f"{WHEN},{angle},1,5")
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Date       Time      Lat    Lon    Depth Ms   Mag  Region",
+        "# Date Time Lat Lon Depth Mag Region",
+    ],
+)
+def test_a_gap_in_a_lined_up_table_is_a_blank_field(heading):
+    events = read(
+        heading,
+        "2020-08-13 04:05:06  -8.25  120.5  35         5.1  FLORES",
+        "2020-08-14 04:05:06  -8.25  120.5             4.1  7 KM N OF RUTENG",
+        "2020-08-15 04:05:06  -8.25  120.5  8               3 KM N OF RUTENG",
+    )
+    np.testing.assert_equal([events.depth_km, events.magnitude], [[35, np.nan], [5.1, 4.1]])
+    assert events.dropped == {"no magnitude": 1}
+
+
+def test_a_lined_up_row_that_is_cut_off_is_still_refused():
+    lines = ["time lat lon mag depth", *[f"{WHEN} -8.25 120.5 5.1 35"] * 2]
+    with pytest.raises(InputError, match="line 4: 4 fields"):
+        read(*lines, f"{WHEN} -8.25 120.5 5")
 
 
 def test_a_day_that_its_year_lacks_is_refused():
@@ -138,6 +214,11 @@ LOCAL = "2020-08-13 12:05:06"
         (["time,c_lat,c_lon,c_depth,Mw,h_lat,h_lon,h_depth", f"{WHEN},{REST},1,2,3"], 1),
         (["Date_Time_PH,lat,lon,depth,mag", f"{LOCAL},{REST}"], 1),
         (["发震日期（北京时间）,纬度,经度,深度,震级", f"{LOCAL},{REST}"], 1),
+        *(
+            ([f"{name},lat,lon,depth,mag", f"{LOCAL},{REST}"], 1)
+            for name in ("LocalTime", "Time UTC+8", "Beijing Time", "Waktu Lokal (hh:mm)")
+        ),
+        (["time,lat,lon,depth,mag,note", f"{WHEN},{REST},", f"{WHEN},1,1,0,2,a blast?"], 0),
         (["time (UTC+8),lat,lon,depth,mag", f"{LOCAL},{REST}"], 1),
         (["time,lat,lon,depth,mag", f"{LOCAL} PST,{REST}"], 1),
         (["time,lat,lon,depth (b.s.l.),mag", f"{WHEN},{REST}"], 1),

@@ -93,6 +93,7 @@ def test_swapped_columns_cannot_be_skipped():
     [
         *("不明", "n.d.", "Okänd", "bilinmiyor", "нет данных", "ไม่ทราบ", "ei tiedossa", "-.-"),
         *("no calculable", "nicht bestimmt", "desconhecida", "-9.9", "-999", "-12345"),
+        *("\\N", "-32768"),
     ],
 )
 def test_a_word_for_unknown_is_a_missing_value(word):
@@ -151,11 +152,17 @@ def test_every_type_of_quakeml_is_known_or_listed():
         ("Ev. type", [""], ["x"]),
         ("Nature", ["séisme", "séisme induit"], ["tir de carrière", "glissement de terrain"]),
         ("事件类型", ["天然地震"], ["非天然地震", "塌陷"]),
+        ("type", ["Earthquake"], ["NuclearExplosion", "NotExisting", "landslides", "Patlama"]),
         ("type", ["SS", "NF", "TF", "TH", "RS"], []),
     ],
 )
 def test_the_types_of_agencies(heading, earthquakes, others):
     assert kept_types(earthquakes + others, heading)[0] == set(earthquakes)
+
+
+def test_a_column_called_type_yields_to_one_that_holds_types():
+    events = read(f"{HEADER},type,nature", *rows("7,4,manual,earthquake", "0,2,auto,explosion"))
+    assert (len(events), events.dropped) == (1, {"not an earthquake: explosion": 1})
 
 
 def test_an_unknown_type_is_listed_once():
@@ -181,7 +188,13 @@ def test_of_two_origins_the_larger_stays_and_both_lines_are_given():
 
 @pytest.mark.parametrize(
     ("heading", "better", "worse"),
-    [("status", "reviewed", "automatic"), ("updated", "2021-01-01", "2020-01-02"), ("nst", 30, 4)],
+    [
+        ("preferred", True, False),
+        ("status", "reviewed", "automatic"),
+        ("updated", "2021-01-01", "2020-01-02"),
+        ("nst", 30, 4),
+        ("magType", "Mww", "mb"),
+    ],
 )
 def test_a_better_origin_wins_over_a_larger(heading, better, worse):
     pair = f"4.1,{better}", f"4.3,{worse}"
@@ -189,6 +202,13 @@ def test_a_better_origin_wins_over_a_larger(heading, better, worse):
         events = origins(f",{heading}", first, second)
         assert events.magnitude.tolist() == [4.1]
         assert "Large" not in events.warnings[0]
+
+
+@pytest.mark.parametrize("heading", ["Event,origin", "event_id,id"])
+def test_origins_with_ids_of_their_own_are_joined_by_their_events(heading):
+    pair = "2020-01-01T04:05:06,1,2,3,4.1,e7,o1", "2020-01-01T04:05:08,1.1,2,3,4.3,e7,o2"
+    events = read(f"{HEADER},{heading}", *pair)
+    assert (events.magnitude.tolist(), events.dropped) == ([4.3], {"duplicate": 1})
 
 
 def test_origins_too_far_apart_to_be_one_are_reported():

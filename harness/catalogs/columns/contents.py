@@ -11,8 +11,12 @@ from harness.catalogs.columns.time_roles import settle_times
 from harness.tables.unknowns import means_unknown
 
 SAMPLED = 60
+_MOST_ORIGINS = 8
 
 _RANGES = {"latitude": (-90, 90), "longitude": (-360, 360), "magnitude": (-3, 10)}
+_SIDES = {"latitude": {"N", "S"}, "longitude": {"E", "W"}}
+_OF_EVENTS = re.compile(r"(evento?|evt|quake|earthquake)(id|no|nr|number|code)?|id(ev|evento?)")
+_BLASTS = re.compile(r"\b(blast|explosion)\b", re.IGNORECASE)
 _OF_TYPES = re.compile("typ|tipo|class|kind|categ|^et$|art$")
 
 
@@ -27,6 +31,8 @@ def header_over(
     _settle_types(table)
     for role in _RANGES:
         _settle_number(table, role)
+    _settle_sides(table)
+    _settle_id(table)
     _note_fuller_magnitudes(table)
     _settle_depth(table)
     return header
@@ -46,7 +52,9 @@ def _settle_types(table: Sample) -> None:
         header.assign("type", [at for at in named if at not in scales])
         if scales:
             header.asides.setdefault("magnitude type", scales[0])
-        if "type" in header.positions:
+        # A column called "type" may as well hold styles of faulting, or how an origin was found.
+        at = header.positions.get("type")
+        if at is not None and any(is_earthquake(text) is not None for text in table.columns[at]):
             return
     for at in table.free:
         kinds = {text.lower() for text in table.columns[at]}
@@ -55,11 +63,46 @@ def _settle_types(table: Sample) -> None:
             if plain or _OF_TYPES.search(table.key(at)):
                 table.take("type", [at])
                 return
-            if kinds & ISC_EARTHQUAKES - {"se", "de", "si"}:  # those are also regions' codes
-                header.notices.append(
-                    f"events of every type were kept. If {table.named(at)} holds the ISC's codes, "
-                    f"count out its blasts with --column type={at + 1}."
-                )
+        coded = all(len(kind) == 2 for kind in kinds)
+        # SE, DE and SI are also regions' codes.
+        coded &= bool(kinds & ISC_EARTHQUAKES - {"se", "de", "si"})
+        if "type" not in header.positions and (coded or any(map(_BLASTS.search, kinds))):
+            held = "the ISC's codes" if coded else "their types"
+            header.notices.append(
+                f"events of every type were kept. If {table.named(at)} holds {held}, "
+                f"count out its blasts with --column type={at + 1}."
+            )
+
+
+def _settle_sides(table: Sample) -> None:
+    """A column of N and S, or E and W, beside the degrees."""
+    for role, letters in _SIDES.items():
+        if (degrees := table.header.positions.get(role)) is None:
+            continue
+        side = f"{role}'s side"
+        for at in (degrees + 1, degrees - 1):
+            if at in table.free and side not in table.header.positions and table.columns[at]:
+                is_side = {text.upper() for text in table.columns[at]} <= letters
+                table.take(side, [at] * is_side)
+
+
+def _settle_id(table: Sample) -> None:
+    """Where each row is an origin, the id that finds duplicates is the event's, which repeats."""
+
+    def repeats(at: int) -> bool:
+        return len(set(table.columns[at])) < len(table.columns[at])
+
+    chosen = table.header.positions.get("id")
+    if "id" in table.mapped or (chosen is not None and repeats(chosen)):
+        return
+    named = (at for at in table.free if _OF_EVENTS.fullmatch(table.key(at)) and repeats(at))
+    coded = [at for at in named if table.mostly(at, re.compile(r"\S*\d\S*").fullmatch)]
+    # A flag or a sequence's number repeats far more often than an event's id.
+    table.take("id", [at for at in coded if _most_alike(table.columns[at]) <= _MOST_ORIGINS][:1])
+
+
+def _most_alike(texts: Sequence[str]) -> int:
+    return max(map(texts.count, texts))
 
 
 def _named_magnitudes(table: Sample) -> list[int]:
@@ -79,7 +122,10 @@ def _settle_number(table: Sample, role: str) -> None:
         header.asides.setdefault("magnitude type", header.positions[role])
         header.assign(role, [])
     named = _named_magnitudes(table) if role == "magnitude" else table.named_among_words(role)
-    found = header.rivals.get(role) or [at for at in named if table.within(at, *_RANGES[role])]
+    rivals = header.rivals.get(role, [])
+    found = [at for at in rivals or named if table.within(at, *_RANGES[role])]
+    if rivals and len(found) < len(rivals):  # a blank column may fill further down
+        found = [at for at in rivals if at in found or not table.columns[at]] or rivals
     moment = [at for at in found if table.unit(at) == "mw" or re.search("mw|moment", table.key(at))]
     if role == "magnitude":
         # A moment magnitude is best, unless it would lose events that another column has.

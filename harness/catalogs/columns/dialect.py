@@ -9,6 +9,7 @@ from itertools import islice
 from harness.catalogs.columns.contents import SAMPLED, header_over
 from harness.catalogs.columns.headings import Header, header_of
 from harness.catalogs.columns.parting import parted
+from harness.tables.aligned import Alignment
 from harness.tables.faults import BadRowsError
 from harness.tables.fields import Fields
 from harness.tables.layout import Dialect, Line, Opening, opening_of
@@ -27,6 +28,7 @@ _GROWCLUST = f"{_CLOCK} id lat lon depth mag"
 # Relocation programs write no header. Each layout is told by its width and where its date is.
 _RELOCATED = {
     14: f"{_CLOCK} lat lon depth mag - - - id",  # the list of events that both programs start from
+    17: _HYPODD,
     18: _HYPODD,  # hypoDD.loc
     24: _HYPODD,  # hypoDD.reloc
     25: _GROWCLUST,
@@ -34,7 +36,7 @@ _RELOCATED = {
 _LONG_ROW = 20  # catalogs made with GrowClust keep its first columns, and add their own
 _ID_AND_PLACE = re.compile(r"\d{4,} -?\d\d?\.\d{3,} -?\d+\.\d{3,} -?\d+\.\d+ -?\d\.\d+")
 _RULE = re.compile(r"[ \t|+:]*[-=_]{3}[-=_ \t|+:]*\n?")
-_DATE_AND_CLOCK = re.compile(r"(19|20)\d\d (0?[1-9]|1[0-2]) [0-3]?\d [0-2]?\d [0-6]?\d -?\d*\.\d+")
+_DATE_AND_CLOCK = re.compile(r"(19|20)\d\d (0?[1-9]|1[0-2]) [0-3]?\d [0-2]?\d [0-6]?\d -?[\d.]+")
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class CatalogTable:
     open_ended: bool = False
     ruled: bool = False
     """Whether a line of dashes stands under the header."""
+    alignment: Alignment | None = None
 
     def fields(self, text: str, source: str) -> Fields:
         """The fields of a table in which every line must be a row."""
@@ -59,14 +62,17 @@ class CatalogTable:
 
     def fields_and_faults(self, text: str, source: str) -> Fields:
         header, first = self.header, self.line + self.has_header + self.ruled
-        wanted = header.wanted
-        layout = Layout(_Catalogs({}), self.separator, first, header.names, wanted, self.open_ended)
+        columns = header.names, header.wanted, self.open_ended, self.alignment
+        layout = Layout(_Catalogs({}), self.separator, first, *columns)
         written = cache(lambda: text.split("\n"))
+
+        def cells_of(line: str) -> list[str]:
+            return (self.alignment and self.alignment.cells(line)) or cells(line, self.separator)
 
         def look_up(role: str, places: list[int]) -> list[str] | None:
             if (at := header.asides.get(role)) is None:
                 return None
-            return ["".join(cells(written()[n - 1], self.separator)[at : at + 1]) for n in places]
+            return ["".join(cells_of(written()[n - 1])[at : at + 1]) for n in places]
 
         fields = split(text, source, layout)
         fields.units, fields.look_up = dict(header.units), look_up
@@ -79,14 +85,15 @@ def find_table(text: str, mapped: Mapping[str, str | int]) -> CatalogTable | Non
     opening = opening_of(text[:_SEARCHED], dialect)
     if not opening.header and opening.first_row:
         return _bare_table(text, opening.first_row, dialect)
-    line = opening.header or max(opening.others, key=lambda x: dialect.fit(x.names), default=None)
+    line = opening.header or max(opening.others, key=dialect.likeness, default=None)
     if line is None:
         return None
     titles = sum(title.number < line.number for title in opening.titles)
     below = _first_rows(text, line.start + len(line.text), dialect)
     ruled = bool(below and _RULE.fullmatch(below[0]))
     ruled = ruled and text.startswith(below[0], line.start + len(line.text))
-    way = parted(dialect.heading(line.text), below[ruled:], mapped)
+    heading = dialect.heading(line.text).rjust(len(line.text[:_LONGEST_HEADER]))
+    way = parted(heading, below[ruled:], mapped)
     named = header_of(line.names, mapped)
     if way is None or (way.header.missing and not named.missing and not way.header.clock_alone):
         return CatalogTable(named, line.separator, line.number, titles=titles, ruled=ruled)
@@ -96,7 +103,14 @@ def find_table(text: str, mapped: Mapping[str, str | int]) -> CatalogTable | Non
     is_row |= "latitude" in found and is_number(names[found["latitude"]]) and not _are_labels(names)
     has_header = line.is_comment or not is_row
     return CatalogTable(
-        way.header, way.separator, line.number, has_header, titles, way.open_ended, ruled
+        way.header,
+        way.separator,
+        line.number,
+        has_header,
+        titles,
+        way.open_ended,
+        ruled,
+        way.alignment,
     )
 
 
@@ -132,6 +146,10 @@ class _Catalogs(Dialect):
 
     def fit(self, names: list[str]) -> int:
         return len(header_of(names, self.mapped).positions)
+
+    def likeness(self, line: Line) -> int:
+        """To a header. A row may hold a name, such as ML, but it holds a time too."""
+        return 0 if any(map(time_kind, line.names)) else self.fit(line.names)
 
     def is_header(self, line: Line) -> bool:
         return not header_of(line.names, self.mapped).missing
@@ -169,8 +187,10 @@ class _Catalogs(Dialect):
         else:
             return None
         header = header_of((names + [""] * len(cells))[: len(cells)], self.mapped)
-        if names == _GROWCLUST.split() and _RELOCATED.get(len(cells)) != _GROWCLUST:
-            header.notices.append(f"it has no header, and was read as GrowClust's: {_GROWCLUST}.")
+        # Tables of one's own often open with the date and clock too.
+        if names[0] == "year" and _RELOCATED.get(len(cells)) != _GROWCLUST:
+            layout = " ".join(name or "-" for name in names)
+            header.notices.append(f"it has no header, and was read as GrowClust's: {layout}.")
         return header
 
 

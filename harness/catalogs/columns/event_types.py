@@ -11,15 +11,16 @@ from harness.tables.unknowns import means_unknown
 # All such types of QuakeML, SeisComP and ComCat, and the usual words of national agencies.
 _NOT_EARTHQUAKES = re.compile(
     r"\b((quarry)?blast(s|ing)?|explosions?|quarry|nuclear|nuke|sonic|boom|shot|collapse|"
-    r"rock ?(burst|fall)|(land|rock|mud)? ?slide|avalanche|meteor\w*|(ice|frost) ?quake|eruption|"
+    r"rock ?(burst|fall)|(land|rock|mud)? ?slides?|avalanche|meteor\w*|(ice|frost) ?quake|eruption|"
     r"thunder|crash|acoustic|noise|road cut|atmospheric|hydroacoustic|debris flow|lahar|calving|"
     r"pyroclastic flow|tremor pulse|volcanic tremor|artillery|rocket|artificial|"
     r"detonation|aircraft|impact|mine ?blast|glissement|[ée]boulement|effondrement|erdrutsch|"
     r"\w+sturz|steinschlag|lawine|einsturz|deslizamiento|derrumbe|detonação|crollo|ledakan|"
     r"sprängning|sprengning|räjäytys|explosie|explozie|wybuch|tir|sprenging|έκρηξη|"
-    r"not (existing|locatable|an earthquake)|non ?earthquake|duplicate|false|fake|"
+    r"not (existing|locatable|an earthquake)|no[nt] ?earthquake|duplicate|false|fake|"
+    r"steinbruch|gebirgsschlag|scoppio|explosao|patlama|taş ocağı|odstřel|горный удар|"
     r"\w*sprengung|esplosione|frana|explosión|explosão|tronadura|voladura|tir de carrière|"
-    r"patlatma|взрыв)\b|発破|人工|爆破|爆炸|塌陷|矿震|非天然|폭발|발파|인공|^(qb|ex|nt|sn|sh|ls)$"
+    r"patlatma|взрыв)\b|発破|人工|核试验|核実験|爆破|爆炸|塌陷|矿震|非天然|폭발|발파|인공|^(qb|ex|nt|sn|sh|ls)$"
 )
 _EARTHQUAKES = re.compile(
     r"\b(earthquakes?|quake|tectonic|induced|triggered|reservoir loading|fluid (injection|"
@@ -40,7 +41,8 @@ _LISTED = 8
 
 
 def _plain(event_type: str) -> str:
-    return " ".join(re.sub("[-_]", " ", event_type.lower()).split()).strip(".")
+    words = re.sub("[-_]|(?<=[a-z]{2})(?=[A-Z][a-z]{3})", " ", event_type)
+    return " ".join(words.lower().split()).strip(".")
 
 
 def is_earthquake(event_type: str) -> bool | None:

@@ -10,7 +10,7 @@ from harness.catalogs.reading import TENSOR_COLUMNS, Reading, how_to_set_all
 from harness.errors import InputError, unknown_name
 from harness.tables.time_columns import DAY_OF_YEAR
 from harness.tables.time_shapes import TIME_PARTS
-from harness.tables.time_zones import JAPANESE_TIME
+from harness.tables.time_zones import LOCAL_ZONES, local_mark
 from harness.tables.times import HOUR_AND_MINUTE
 from harness.tables.unknowns import folded
 from harness.wording import listed
@@ -20,29 +20,34 @@ _NAMES = {
     "time": "time | timestring | origintime | datetime | timestamp | eventtime otime hora zeit "
     "uhrzeit herdzeit ora tempoorigine dataora fechahora 地震の発生時刻 発生時刻 時刻 日時 "
     "| heure oluszamani saat waktu время ωρα 时间 发震时刻 发震时间 地震時間 발생시각 hhmmss "
-    "czas timi tijd jam giờ",
+    "czas čas timi tijd jam giờ زمان الوقت เวลา",
     "date": "date origindate eventdate | fecha datum | data 地震の発生日 発生日 日付 "
-    "| olustarihi tarih tanggal дата ημερομηνια 日期 发震日期 yyyymmdd yearmody dags ngày",
+    "| olustarihi tarih tanggal дата ημερομηνια 日期 发震日期 yyyymmdd yearmody dags ngày "
+    "تاریخ التاريخ วันที่",
     "year": "year yr yyyy yy decimalyear decyear | anno año jahr année jaar yıl tahun год 年 년",
     "month": "month | mo mon | mese mes monat mois maand ay bulan месяц 月 월",
     "day": "day da dy dd | giorno día tag jour dag gün день 日 일",
     "hour": "hour ho hr hh | ore stunde uur час 時 时",
     "minute": "minute mi min | minuti minuto minuut dakika menit мин минута 分",
-    "second": "second se sec ss seconds | secs | secondi secondo segundo sekunde "
+    "second": "second se sec ss seconds | secs | seg secondi secondo segundo sekunde "
     "seconde saniye detik сек секунда 秒",
     "longitude": "longitude lon long lng | longitud longitudine evlo lange laenge 経度 "
     "| longtitude longitute boylam bujur долгота 经度 經度 경도 londef lonr λ długość lengd "
-    "lengtegraad längengrad kinhđộ γεωγρμηκος",
+    "lengtegraad längengrad kinhđộ γεωγρμηκος μηκος geogrlänge zeměpisnádélka "
+    "długośćgeograficzna hosszúság lengdegrad pituusaste довгота долг ลองจิจูด طولجغرافیایی "
+    "خطالطول",
     "latitude": "latitude lat | latitud latitudine evla breite 緯度 "
     "| lattitude latitute enlem lintang широта 纬度 위도 latdef latr φ szerokość breidd "
-    "breedtegraad breitengrad vĩđộ γεωγρπλατος",
+    "breedtegraad breitengrad vĩđộ γεωγρπλατος πλατος geogrbreite zeměpisnášířka "
+    "szerokośćgeograficzna szélesség breddegrad leveysaste шир ละติจูด عرضجغرافیایی خطالعرض",
     "magnitude": "mag magnitude | magnitud magnitudo preferredmagnitude prefmag magpref mwdef "
     "| xm buyukluk магнитуда μεγεθος 震级 震级值 規模 マグニチュード 규모 "
-    "magnituda magnitudine độlớn | mw | m | ml md mb ms mj mjma",
+    "magnituda magnitudine độlớn stärke styrke stærð magnitudi магнітуда ขนาด بزرگی بزرگا "
+    "| mw | m | ml md mb ms mj mjma",
     "depth": "depth | dep focaldepth evdp profundidad profondita profondeur tiefe prof 深さ "
     "| profundidade der derinlik kedalaman глубина βαθος 深度 震源深度 깊이 depdef depr "
     "głębokość hloubka hĺbka dubina globina adâncime dýpi diepte djup dybde dyp syvyys mélység "
-    "độsâu глибина дълбочина عمق العمق ความลึก",
+    "độsâu глибина дълбочина عمق العمق ความลึก глуб herdtiefe",
     "id": "id | eventid evid publicid | depremkodu eqid eid",
     "type": "eventtype evtype etype 地震类型 事件类型 | type | typ tipo",
     "moment": "momentnm",
@@ -51,7 +56,8 @@ _NAMES = {
 # Columns that are read only for the few rows that need them.
 _ASIDES = {
     "magnitude type": "magtype magt magnitudetype mtype typemag 震级类型",
-    "status": "status evaluationstatus reviewstatus | evaluationmode mode",
+    "status": "status evaluationstatus reviewstatus | evaluationmode evalmode mode | estatus",
+    "preferred": "preferred ispreferred prime isprime",
     "updated": "updated modificationtime lastupdate modified",
     "version": "version revision",
     "stations": "nst nsta nstations stations usedstationcount | nph nphases ndef usedphasecount",
@@ -70,19 +76,20 @@ _QUALIFIERS = {
     "longitude's seconds": "lonsec longsec lonseconds longitudesec longitudeseconds",
 }
 _NAMES |= _QUALIFIERS | _ASIDES
-LOCAL_ZONES = (
-    r"jst|kst|mes?z|ces?t|cls?t|p[sd]t|nz[sd]t|wita?|wib|pht|bjt|msk|ortszeit|lokalzeit|日本時間"
-)
 _ZONE_WORD = re.compile(
     rf"(?<![a-z])(utc|gmt|locale?|ph|ist|hst|{LOCAL_ZONES})(?![a-z]| ?[-+] ?\d)"
 )
 _TIERS = {
-    role: [folded(tier).split() for tier in names.split("|")] for role, names in _NAMES.items()
+    role: [re.sub(r"[^\w ]", "", folded(tier)).split() for tier in names.split("|")]
+    for role, names in _NAMES.items()
 }
 _TIME_ROLES = ("time", "date", *TIME_PARTS)
+_LENGTHS = "met(?:er|re|ro)s|metri|ft|feet|miles"
+_SIDES = "north|east|south|west|norte|nord|sur|sul|sud|oeste|ouest|ovest"
 _UNIT = re.compile(
     r"(.+?)(?:\s*[(\[](.*)[)\]]|\s*[/,]\s*(km|m|км|°[nesw]?)|[\s_]+(?:in[\s_])?"
-    r"(km|m|met(?:er|re)s|ft|mi|miles|deg|utc|gmt|local|[nesw])|(?<=depth)(km|m)|(?<=time)(utc))"
+    rf"(km|км|m|{_LENGTHS}|mi|deg|гр|utc|gmt|local|[nesw]|{_SIDES})|(?<=time)(utc)|"
+    rf"(?<=depth)\.*(?:in)?(km|m|{_LENGTHS})\.?|(?:(?<=lon)|(?<=long))(w))"
 )
 _CHINESE_OR_KOREAN_TIME = re.compile("时|時間|日期|시각")
 _QUOTED_NAMES = 30
@@ -112,9 +119,8 @@ class Header:
             key, unit = parts_of(name := self.names[found[0]])
             if role == "magnitude" and key in ("mw", *_TIERS[role][-1]):
                 unit = key
-            # Under a Japanese heading, a time that names no zone is seldom UTC.
-            if role in ("time", "date", "hour") and re.search(JAPANESE_TIME, name):
-                unit = unit or name
+            if role in ("time", "date", "hour") and not re.search(r"\b(utc?|gmt|tu|z)\b", unit):
+                unit = local_mark(name) or unit
             if unit:
                 self.units[role] = unit
 
@@ -250,6 +256,12 @@ def _with_clock_letters(keys: list[str]) -> list[str]:
     following = dict(pairwise(TIME_PARTS))
     keys = list(keys)
     for at in range(1, len(keys)):
+        if keys[at - 1] in ("lat", "lon", "long", "latitude", "longitude") and keys[at] == "min":
+            keys[at] = f"{keys[at - 1]}min"
+        if {*keys[at - 1 : at + 1]} == {"dd", "mm"} and keys[at + 1 : at + 2] == ["yyyy"]:
+            keys[keys.index("mm", at - 1)] = "month"
+        if keys[at - 1 : at + 2] == ["date", "h", "m"]:
+            keys[at] = "hour"
         before_month = keys[at] in _TIERS["month"][0] or keys[at : at + 2] == ["m", "d"]
         if keys[at - 1] == "y" and before_month and not set(_TIERS["year"][0]) & set(keys):
             keys[at - 1] = "year"

@@ -14,8 +14,8 @@ from harness.times import parse_time
 
 _STANDING = {
     "final": 3,
-    "reviewed|confirmed|manual|[mhr]": 2,
-    "automatic|auto|preliminary|a": -1,
+    "reviewed|revisado|confirmed|manual|[mhr]": 2,
+    "automatic|auto|preliminary?|a": -1,
     "superseded": -2,
 }
 _WITHDRAWN = ("deleted", "rejected")
@@ -31,12 +31,14 @@ def drop_withdrawn(fields: Fields) -> None:
 
 
 def merits(fields: Fields, rows: Ints) -> list[Floats]:
-    """Higher is better: an analyst's review, then a later revision, then more stations."""
+    """Higher is better. The weightiest measure comes first."""
     measures: dict[str, Callable[[str], float | None]] = {
+        "preferred": lambda flag: flag.lower() in ("true", "t", "yes", "y", "1"),
         "status": _standing,
         "updated": _revised,
         "version": number_in,
         "stations": number_in,
+        "magnitude type": lambda scale: scale.lower().startswith("mw"),
     }
     return [
         np.nan_to_num(np.array([measure(text) for text in texts], dtype=float), nan=-np.inf)

@@ -3,9 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from statistics import mode
 
 from harness.catalogs.columns.contents import header_over
 from harness.catalogs.columns.headings import Header, header_of, is_known_name, parts_of
+from harness.catalogs.columns.quantities import SCALE
+from harness.tables.aligned import Alignment, alignment_of
 from harness.tables.lines import SEPARATORS, SPACES, cells, sniffed
 from harness.tables.time_shapes import time_kind
 
@@ -14,6 +17,16 @@ _FREE_TEXT = re.compile(
     r"wilayah|^(yer|ort)$|地"
 )
 _FEWEST_NAMES = 3
+# Fields that one heading may stand over: its role, their look, and their names. {} is the heading.
+_SEVERAL_FIELDS = [
+    ("date", r"[12]\d{3} (\d\d?|[a-z]{3,9}) \d\d?", "year,month,day"),
+    ("time", r"[0-2]?\d [0-5]?\d [0-6]?\d(\.\d*)?", "{},minute,second"),
+    ("latitude", r"[\d.]+ [ns]", "{},NS"),
+    ("longitude", r"[\d.]+ [ew]", "{},EW"),
+    ("depth", r"[-\d.]+ km", "{},"),
+    ("magnitude", rf"{SCALE.pattern} [-\d.]+", "magtype,{}"),
+    ("magnitude", rf"[-\d.]+ {SCALE.pattern}", "{},magtype"),
+]
 
 Rows = list[list[str]]
 
@@ -23,6 +36,7 @@ class Parting:
     header: Header
     separator: str
     open_ended: bool = False
+    alignment: Alignment | None = None
 
 
 def parted(heading: str, below: Sequence[str], mapped: Mapping[str, str | int]) -> Parting | None:
@@ -33,14 +47,17 @@ def parted(heading: str, below: Sequence[str], mapped: Mapping[str, str | int]) 
         if len(names) < _FEWEST_NAMES:
             continue
         rows = [cells(line, separator) for line in below]
-        tried = (
-            ([row for row in rows if _fits(row, spread, open_ended)], spread, open_ended)
-            for spread, open_ended in _spreads(names, heading, separator, rows, mapped)
-        )
-        fitting, spread, open_ended = max(tried, key=lambda each: len(each[0]))
+        tried = []
+        for spread, open_ended in _spreads(names, heading, separator, rows, mapped):
+            is_spaced = separator == SPACES and not any('"' in line for line in below)
+            lined = alignment_of(heading, spread, below, open_ended) if is_spaced else None
+            cut = [(lined and lined.cells(line)) or rows[n] for n, line in enumerate(below)]
+            fitting = [row for row in cut if _fits(row, spread, open_ended)]
+            tried.append((fitting, spread, open_ended, lined))
+        fitting, spread, open_ended, lined = max(tried, key=lambda each: len(each[0]))
         if 2 * len(fitting) >= len(rows):
             columns = [["".join(r[at : at + 1]) for r in fitting] for at in range(len(spread))]
-            ways.append(Parting(header_over(spread, columns, mapped), separator, open_ended))
+            ways.append(Parting(header_over(spread, columns, mapped), separator, open_ended, lined))
     return max(ways, key=_merit, default=None)
 
 
@@ -61,7 +78,7 @@ def _spreads(
     ways = [names]
     if separator == SPACES:
         ways += [re.split(r"\s{2,}|\t", heading.strip()), _joined(names)]
-        ways = [_with_clock(way, rows) for way in ways]
+        ways = [_with_unheaded(way, rows) for way in ways]
     yield from ((way, False) for way in ways)
     # R writes the names of rows under no heading. Then the times are one column further on.
     found = header_of(names, mapped).positions
@@ -69,7 +86,7 @@ def _spreads(
     if at is not None and _dated(rows, at + 1) > _dated(rows, at):
         yield ["", *names], False
     if separator == SPACES:
-        way = _with_clock(_joined(names), rows)
+        way = _with_unheaded(_joined(names), rows)
         last = max(header_of(way, mapped).positions.values(), default=0)
         free = (at for at in range(last + 1, len(way)) if _FREE_TEXT.search(parts_of(way[at])[0]))
         if at := next(free, None):
@@ -101,6 +118,30 @@ def _is_unit(name: str) -> bool:
     return bool(parts_of(name)[1])
 
 
+def _with_unheaded(names: list[str], rows: Rows) -> list[str]:
+    """Names for the fields that share a heading with their neighbours, as in `35.5 N`."""
+    width = mode(map(len, rows or [[]]))
+    row = next((row for row in rows if len(row) == width), [])
+    names = _with_clock(names, [row])
+    roles = {at: role for role, at in header_of(names, {}).positions.items()}
+    spread: list[str] = []
+    for at, name in enumerate(names):
+        several = [name]
+        for role, look, headings in _SEVERAL_FIELDS:
+            parts = [part.replace("{}", name) for part in headings.split(",")]
+            fields = " ".join(row[len(spread) :][: len(parts)])
+            has_room = len(spread) + len(parts) + len(names) - at - 1 <= len(row)
+            is_headed = at + 1 < len(names) and _names_a_part(names[at + 1])
+            if roles.get(at) == role and has_room and not is_headed:
+                several = parts if re.fullmatch(look, fields, re.IGNORECASE) else several
+        spread += several
+    return spread
+
+
+def _names_a_part(name: str) -> bool:
+    return re.search(r"^(ns|ew|m|mt|min|sec)$|typ|^magt", parts_of(name)[0]) is not None
+
+
 def _with_clock(names: list[str], rows: Rows) -> list[str]:
     """One heading may stand over a date and its clock."""
     found = header_of(names, {}).positions
@@ -110,4 +151,6 @@ def _with_clock(names: list[str], rows: Rows) -> list[str]:
     if [time_kind(text) for text in rows[0][at : at + 2]] != ["date", "clock"]:
         return names
     pair = ["date", names[at]] if "time" in found else [names[at], "time"]
+    if header_of(names[at].split(), {}).positions == {"date": 0, "time": 1}:
+        pair = names[at].split(maxsplit=1)
     return [*names[:at], *pair, *names[at + 1 :]]

@@ -27,17 +27,25 @@ _LIMITS = {
 SCALE = re.compile(r"m(w[a-z]{0,2}|l[a-z]?|d|c|b|b_?lg|s|s_?20|j|jma|h|n)", re.IGNORECASE)
 _FAR_ABOVE_ZERO = 1.5
 _NAMED_SCALES = 6
-_NINES = re.compile(rb"-?9+([.,]9*0*)?|-12345([.,]0*)?")
+_NINES = re.compile(rb"-?9+([.,]9*0*)?|-(12345|3276[78])([.,]0*)?")
 _HEMISPHERES = {"latitude": "ns", "longitude": "ew"}
 _PER_KM = {"km": 1, "kilometers": 1, "kilometres": 1, "m": 1000, "meters": 1000, "metres": 1000}
 _PER_KM |= {"meter": 1000, "metri": 1000, "metros": 1000, "м": 1000, "米": 1000}
 _PER_KM |= {"км": 1, "千米": 1, "公里": 1}
+_SIXTIETHS = r"[0-5]?\d(\.\d*)?"
+# NFKC has turned the ordinal sign, which is often typed for degrees, into an o.
 _ANGLE = re.compile(
-    r"(?P<sign>[-+]?)(?P<degrees>[\d.]+) ?°? ?"
-    r"((?<=[° ])(?P<minutes>[0-5]?\d(\.\d*)?)['′] ?((?P<seconds>[0-5]?\d(\.\d*)?)(\"|''|′′) ?)?)?"
-    r"(?P<side>[nsew]?)"
+    rf"(?P<sign>[-+]?)(?P<degrees>\d+(?=[^\d.])|[\d.]+(?![\d.]| *[°o:]? *\d)) ?[°:]? ?(o(?= ?\d))?"
+    rf" ?((?P<minutes>{_SIXTIETHS})(?![\d.])['′:]? ?((?P<seconds>{_SIXTIETHS})(\"|''|′′)?)?)? *"
 )
-_WITH_SCALE = re.compile(r"m[a-z]{0,4} ?(-?[\d.]+)|(-?[\d.]+) ?m[a-z]{0,4}")
+# The side may stand before the number, after it, or after the degrees. LU to BB are Indonesian.
+_SIDE = re.compile(r"[nsew]|l[us]|b[tb]")
+_SIDE_MEANT = {"lu": "n", "ls": "s", "bt": "e", "bb": "w"}
+_WITH_SCALE = re.compile(
+    r"m[a-z]{0,4} ?[=:]? ?(-?[\d.]+)|(-?[\d.]+) ?(?:--|[(\[])?m[a-z_]{0,5}[)\]]?(?: [a-z]{2,5})?"
+)
+_UNCERTAINTY = re.compile(r" ?(±|\+/?-) ?[\d.]+")
+_WESTWARD = r"w|west|s|south|sur|sul|sud|oeste|ouest|ovest"
 
 
 def _quantity(fields: Fields, role: str) -> Floats:
@@ -46,17 +54,28 @@ def _quantity(fields: Fields, role: str) -> Floats:
 
 def _spelled_out(role: str, text: str) -> float | None:
     """A number with what its role allows: minutes and a side, a magnitude's scale, or km."""
-    if role in _HEMISPHERES and (match := _ANGLE.fullmatch(text)):
-        sign, side = match["sign"], match["side"]
-        if side and (sign or side not in _HEMISPHERES[role]):
-            return None  # the side is in doubt
-        size = float(match["degrees"]) + float(match["minutes"] or 0) / 60
-        size += float(match["seconds"] or 0) / 3600
-        return -size if sign == "-" or side in ("s", "w") else size
+    text = _UNCERTAINTY.sub("", text)
+    if role in _HEMISPHERES and (plain := number_in(text)) is not None:
+        return plain
+    if role in _HEMISPHERES:
+        return _angle(role, text)
     if role == "magnitude" and (match := _WITH_SCALE.fullmatch(text)):
         return float(match[1] or match[2])
     # F, G and * mark a depth that was fixed.
     return number_in(re.sub(r"(?<=[\d.]) ?(km|[fg*])$", "", text) if role == "depth" else text)
+
+
+def _angle(role: str, text: str) -> float | None:
+    sides = [_SIDE_MEANT.get(side, side) for side in _SIDE.findall(text)]
+    match = _ANGLE.fullmatch(_SIDE.sub(" ", text).strip() + " ")
+    # Without a side or a sign of degrees, "35 5" is more likely to have lost its point.
+    if match is None or not (sides or re.search("[°o:]", text)):
+        return None
+    if sides and (match["sign"] or sides[1:] or sides[0] not in _HEMISPHERES[role]):
+        return None  # the side is in doubt
+    size = float(match["degrees"]) + float(match["minutes"] or 0) / 60
+    size += float(match["seconds"] or 0) / 3600
+    return -size if match["sign"] == "-" or sides in (["s"], ["w"]) else size
 
 
 def _whole_angles(fields: Fields, role: str, degrees: Floats) -> Floats:
@@ -137,7 +156,7 @@ def _refuse_reversed(fields: Fields, role: str) -> None:
         raise InputError(
             f"{fields.source}: the {role} column is in {unit!r}. Convert it to degrees."
         )
-    if re.fullmatch(r"(°|deg\w*)?[ _]?(w|west|s|south)", unit):
+    if re.fullmatch(rf"(°|deg\w*)?[ _]?({_WESTWARD})", unit):
         raise InputError(
             f"{fields.source}: the {role} column is headed {unit!r}, which leaves its sign in "
             "doubt. Write degrees north and east, and take that out of the heading."

@@ -18,10 +18,10 @@ _AMONG_WORDS = {
 }
 _SHORT_FOR_DEPTH = ("cd", "z", "zkm", "hkm")  # CD is a centroid's depth
 OF_SOMETHING_ELSE = re.compile(
-    r"err|unc|sig|std|type|fix|flag|qual|method|source|author|count|num|nst|gap|rms|dist|azi|"
+    r"err|unc|sig|std|type|fix|flag|qual|method|source$|author|count|num|nst|gap|rms|dist|azi|"
     r"min|max|delta|diff|station|site|water|moho|slab|main|parent|complete|strike|dip|rake|"
     r"intens|energ|moment|weight|prob|^(e[hxyzr]|er[hz]|d[xyz]|[xyn]|n[or]|nph|mmi|cdi|io|mc|index)$|"
-    r"id$|^unnamed"
+    r"id$|^unnamed|receiver|^sta?(lat|lon)"
 )
 
 

@@ -10,6 +10,7 @@ from harness.catalogs.columns.sample import Sample
 from harness.tables.numbers import is_number
 from harness.tables.time_columns import DAY_OF_YEAR
 from harness.tables.time_shapes import TIME_PARTS, TimeKind
+from harness.tables.time_zones import local_mark
 from harness.tables.times import HOUR_AND_MINUTE
 
 _NOT_THE_ORIGIN = re.compile(r"updat|modif|creat|revis|load|publish|insert|arriv|pick|durat|main")
@@ -20,13 +21,52 @@ _PACKED = {"date": _PACKED_DATE, "clock": _PACKED_CLOCK, "instant": _PACKED_DATE
 _PART_RANGES = dict(
     zip(TIME_PARTS, [(1000, 2100), (0, 12), (0, 31), (0, 24), (0, 60), (-1, 61)], strict=True)
 )
-_LOCAL = re.compile(r"local|lokal")
+_CLOCK = re.compile(r"(\d\d?):(\d\d)(:\d\d)?")
 
 
 def settle_times(table: Sample) -> None:
+    _settle_hours(table)
     _settle_written_times(table)
     _settle_parts(table)
     _settle_packed_times(table)
+    _prefer_utc(table)
+
+
+def _settle_hours(table: Sample) -> None:
+    """Many languages have one word for the time and the hour."""
+    found = table.header.positions
+    if "time" not in found or "hour" in found or found.get("minute") != found["time"] + 1:
+        return
+    if table.mostly(found["time"], re.compile(r"[0-2]?\d").fullmatch):
+        table.header.assign("hour", [found["time"]])
+        table.header.assign("time", [])
+
+
+def _prefer_utc(table: Sample) -> None:
+    """Instants marked UTC win over a time that is the same but for a zone's offset."""
+    header, found = table.header, table.header.positions
+    if (
+        "time" not in found
+        or table.mapped.keys() & {"time", "date"}
+        or _says_utc(table, found["time"])
+    ):
+        return
+
+    def seconds(at: int) -> list[int]:
+        clocks = filter(None, map(_CLOCK.search, table.columns[at]))
+        return [int(c[1]) * 3600 + int(c[2]) * 60 + int((c[3] or ":0")[1:]) for c in clocks]
+
+    for at in _holding(table, "instant"):
+        lags = {a - b for a, b in zip(seconds(at), seconds(found["time"]), strict=False)}
+        if _says_utc(table, at) and any(lags) and not any(lag % 900 for lag in lags):
+            header.assign("date", [])
+            table.take("time", [at])
+            return
+
+
+def _says_utc(table: Sample, at: int) -> bool:
+    name = table.header.names[at]
+    return re.search("utc|gmt", name.lower()) is not None and not local_mark(name)
 
 
 def _settle_written_times(table: Sample) -> None:
@@ -147,8 +187,8 @@ def _holding(table: Sample, kind: TimeKind) -> list[int]:
 
     found = [at for at in table.free if not _NOT_THE_ORIGIN.search(table.key(at))]
     found = [at for at in found if table.kind(at) == kind]
-    found = [at for at in found if re.search("utc|gmt", table.header.names[at].lower())] or found
+    found = [at for at in found if _says_utc(table, at)] or found
     if kind != "clock":  # another calendar may run ahead, as Nepal's does, or behind
         found = [at for at in found if year(at) <= datetime.now(UTC).year] or found
         found.sort(key=lambda at: -year(at))
-    return [at for at in found if not _LOCAL.search(table.header.names[at].lower())] or found
+    return [at for at in found if not local_mark(table.header.names[at])] or found

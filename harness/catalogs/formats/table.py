@@ -6,13 +6,13 @@ import numpy as np
 
 from harness.catalogs.catalog import Catalog, catalog_of
 from harness.catalogs.columns.dialect import CatalogTable, find_table
-from harness.catalogs.columns.headings import LOCAL_ZONES
 from harness.catalogs.columns.sources import events_of
 from harness.catalogs.formats import unread
 from harness.catalogs.reading import Reading
 from harness.errors import InputError
 from harness.tables.fields import Fields
 from harness.tables.lines import SPACES, cells
+from harness.tables.time_zones import LOCAL_ZONES
 
 _TOTAL = re.compile(rb"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 _LOCAL_TIME = re.compile(
