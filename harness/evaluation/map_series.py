@@ -156,7 +156,8 @@ def fitted(sources: Mapping[str, Source], live: Bools, room: int) -> dict[str, M
     qualities = [(least, tolerance) for tolerance in _TOLERANCES]
     qualities += [(least * times, _TOLERANCES[-1]) for times in _COARSER]
     for merged, tolerance in qualities:
-        tiling, left, found = Tiling(live, merged), room, {}
+        tiling, left = Tiling(live, merged), room
+        found: dict[str, MapSeries] = {}
         for name, source in sources.items():
             # One that takes most of what is left will hardly leave enough for the next.
             limit = left if len(found) == len(sources) - 1 else left * 3 // 4
