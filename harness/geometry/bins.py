@@ -75,12 +75,14 @@ class MagnitudeBins:
 
     @classmethod
     def parse(cls, text: str) -> "MagnitudeBins":
-        """Read "MIN:MAX:STEP"."""
+        """Read "MIN:MAX:STEP", or the name "relm", which is 4.95:8.95:0.1."""
+        if text.strip().lower() == "relm":
+            return cls.regular(4.95, 8.95, 0.1)
         try:
             minimum, maximum, step = map(float, text.split(":"))
         except ValueError:
             raise InputError(
-                f"magnitudes {text!r}: write MIN:MAX:STEP, as in 4.95:8.95:0.1."
+                f"magnitudes {text!r}: write MIN:MAX:STEP, as in 4.95:8.95:0.1, or relm."
             ) from None
         return cls.regular(minimum, maximum, step)
 

@@ -1,10 +1,11 @@
 """A catalog as a map, by magnitude and frequency, and by magnitude and time."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize, PowerNorm
-from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -12,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from harness.arrays import Floats
 from harness.catalogs.catalog import Catalog
 from harness.datasets.catalogs import GIVEN_IN_PYTHON
+from harness.plots.date_axis import tick_dates
 from harness.plots.drawing import (
     BLUE,
     INK,
@@ -27,6 +29,7 @@ from harness.wording import counted
 
 _SMALLEST_MAP_DEGREES = 0.1
 _BIN = 0.1
+_DEPTH_TICKS_KM = (0, 10, 30, 70, 150, 300, 450, 600)
 _YEARS_TITLED_BY_DAYS = 3
 _YEARS_SHOWN_AS_DATES = 30
 
@@ -86,8 +89,11 @@ def draw_map(events: Catalog, extent: Extent | None = None, ax: Axes | None = No
         colours = colormaps["viridis_r"].with_extremes(bad=MUTED)
         dots.set(facecolor=None, array=np.ma.masked_invalid(depth), norm=norm, cmap=colours)
         unknown = " (grey: unknown)" * (known.size < depth.size)
-        scale_below(axes, dots, f"Depth, km{unknown}")
-    _size_key(axes, size)
+        bar = scale_below(axes, dots, f"Depth, km{unknown}")
+        if isinstance(norm, PowerNorm):  # even steps would run together at its deep end
+            ticks = [km for km in _DEPTH_TICKS_KM if top <= km <= bottom]
+            bar.set_ticks(ticks if len(ticks) > 2 else MaxNLocator(4))
+    _size_key(axes, size, _emptiest_corner(*place, extent))
     axes.set_title(_title(events))
     return axes
 
@@ -98,7 +104,18 @@ def _widths_pt(magnitudes: Floats, all_of_them: Floats) -> Floats:
     return smallest * (13 / smallest) ** ((magnitudes - low) / span)
 
 
-def _size_key(axes: Axes, size: Floats) -> None:
+def _emptiest_corner(lon: Floats, lat: Floats, extent: Extent) -> Any:
+    across = (lon - extent[0]) / (extent[1] - extent[0])
+    up = (lat - extent[2]) / (extent[3] - extent[2])
+    covered = {
+        f"{level} {side}": (rows & columns).sum()
+        for level, rows in (("lower", up < 0.25), ("upper", up > 0.75))
+        for side, columns in (("left", across < 0.25), ("right", across > 0.75))
+    }
+    return min(covered, key=covered.__getitem__)
+
+
+def _size_key(axes: Axes, size: Floats, corner: Any) -> None:
     ticks = np.array(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(size[0], size[-1]))
     shown = ticks[(ticks > size[0] - 0.05) & (ticks < size[-1] + 0.05)]
     shown = shown if np.ptp(size) > 0.2 and shown.size else size[-1:].round(1)
@@ -107,7 +124,7 @@ def _size_key(axes: Axes, size: Floats) -> None:
         for width in _widths_pt(shown, size)
     ]
     names = [f"M {magnitude:g}" for magnitude in shown]
-    axes.legend(keys, names, loc="lower left", frameon=True, edgecolor="none", fontsize=8)
+    axes.legend(keys, names, loc=corner, frameon=True, edgecolor="none", fontsize=8)
 
 
 def _title(events: Catalog) -> str:
@@ -126,9 +143,12 @@ def draw_frequency(events: Catalog, ax: Axes | None = None) -> Axes:
     sizes, counts = np.unique(events.magnitude, return_counts=True)
     above = np.cumsum(counts[::-1])[::-1]
     axes.step(sizes, above, where="pre", color=INK, label="at or above")
-    # Centred on the tenths, so that rounded magnitudes do not fall on an edge.
-    bins, within = np.unique(np.floor(events.magnitude / _BIN + 0.5 + 1e-6), return_counts=True)
-    axes.plot(bins * _BIN, within, "o", color=BLUE, markersize=3.5, label=f"in bins of {_BIN:g}")
+    # Bins start at the smallest magnitude: one that a cut left half full would pass for a loss of
+    # completeness. A dot stands at its events' mean, which is right for rounded magnitudes too.
+    bins = np.floor((events.magnitude - sizes[0]) / _BIN + 1e-3)
+    _, of_event, within = np.unique(bins, return_inverse=True, return_counts=True)
+    means = np.bincount(of_event, events.magnitude) / within
+    axes.plot(means, within, "o", color=BLUE, markersize=3.5, label=f"in bins of {_BIN:g}")
     axes.set(
         yscale="log",
         xlabel="Magnitude",
@@ -156,7 +176,7 @@ def draw_time(events: Catalog, ax: Axes | None = None) -> Axes:
         rasterized=too_many_shapes(len(events)),
     )
     if dated:
-        axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
+        tick_dates(axes)
     if dated and not np.ptp(years):
         axes.set_xlim(events.time[0] - 2 * DAY, events.time[0] + 2 * DAY)
     axes.set(

@@ -6,11 +6,11 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import SymLogNorm
-from matplotlib.dates import AutoDateLocator
 
 from harness.arrays import Floats
 from harness.evaluation.records import Document, model_names, ranked_names
 from harness.evaluation.results import Results
+from harness.plots.date_axis import tick_dates
 from harness.plots.drawing import (
     Picture,
     legend_name,
@@ -104,7 +104,7 @@ def draw_sequential(results: Document, quantity: str, ax: Axes | None = None) ->
             style = {**marks, **series_style(number)}
             axes.plot(np.array(times), values, label=legend_name(model), **style)
     axes.set(title=_title_of(results, quantity), ylabel="Nats")
-    axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
+    tick_dates(axes)
     axes.legend()
     return axes
 

@@ -1,6 +1,7 @@
 """Magnitude against time, with the completeness that was estimated or stated."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,6 +13,7 @@ from harness.plots.drawing import FAIL, MUTED, Picture, new_axes, picture, too_m
 from harness.times import decimal_years, parse_time
 
 _COMPLETE = "#0072b2"
+_TIGHT: dict[str, Any] = {"columnspacing": 0.8, "handletextpad": 0.3, "handlelength": 1.2}
 
 
 def draw_completeness(axes: Axes, seen: Seen, years: Floats, magnitudes: Floats) -> Axes:
@@ -44,10 +46,10 @@ def draw_completeness(axes: Axes, seen: Seen, years: Floats, magnitudes: Floats)
     if axes.get_xlim()[0] < earliest:
         axes.set_xlim(earliest, ends[-1, 1] + (ends[-1, 1] - earliest) / 50)
     axes.set(
-        xlabel="Year", ylabel="Magnitude", title=f"Completeness magnitude; {b_values_text(seen)}"
+        xlabel="Year", ylabel="Magnitude", title=f"Completeness magnitude\n{b_values_text(seen)}"
     )
     axes.ticklabel_format(axis="x", useOffset=False)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=3, markerscale=2)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=3, markerscale=2, **_TIGHT)
     return axes
 
 

@@ -28,7 +28,6 @@ _DOTS_KEPT_AS_SHAPES = 3000
 _SAFEGUARDS: dict[Any, Any] = {
     "text.parse_math": False,  # a model may have $ in its description
     "lines.solid_capstyle": "butt",  # a bar must end where its interval does
-    "date.converter": "concise",
 }
 _STYLE: dict[Any, Any] = {
     **_SAFEGUARDS,

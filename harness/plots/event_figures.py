@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator
 
 from harness.arrays import Floats
 from harness.evaluation.records import Document, ends_of, model_names, pooled_forecasts
+from harness.plots.date_axis import tick_dates
 from harness.plots.drawing import (
     INK,
     Picture,
@@ -78,6 +78,6 @@ def draw_cumulative_count(results: Document, ax: Axes | None = None) -> Axes:
     axes.step(np.array(times), observed, where="post", color=INK, linewidth=1.8, label="observed")
     axes.set(title="Count through time", ylabel="Cumulative number of earthquakes")
     axes.set_ylim(bottom=0)
-    axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
+    tick_dates(axes)
     axes.legend(loc="upper left")
     return axes

@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator
 
 from harness.evaluation.records import (
     Document,
@@ -13,6 +12,7 @@ from harness.evaluation.records import (
     model_names,
     ranked_names,
 )
+from harness.plots.date_axis import tick_dates
 from harness.plots.drawing import (
     FAIL,
     INK,
@@ -124,7 +124,7 @@ def draw_window_gains(results: Document, ax: Axes | None = None) -> Axes | None:
 
 
 def _gain_title(results: Document) -> str:
-    return f"Gain over {shortened(results['experiment']['baseline'])}"
+    return f"Information gain over {shortened(results['experiment']['baseline'])}"
 
 
 def _title(axes: Axes, given: Axes | None, title: str) -> None:
@@ -221,6 +221,7 @@ def _remark(axes: Axes, row: int, text: str, colour: str) -> None:
 
 def _draw_gains(axes: Axes, bars: Iterable[_Bar]) -> None:
     axes.axvline(0, color=INK, linewidth=0.9)
+    apart = min(0.2, 0.05 * (1 + len(axes.get_yticks())))  # few rows are tall ones
     for row, bar in enumerate(bars):
         colour = _COLOURS.get(bar.verdict, MUTED)
         if bar.value is None:
@@ -230,7 +231,7 @@ def _draw_gains(axes: Axes, bars: Iterable[_Bar]) -> None:
             axes.plot(np.array(bar.interval), [row, row], color=colour, linewidth=2)
         if None not in bar.thin:
             ends = np.array(bar.thin)
-            axes.plot(ends, [row + 0.2] * 2, color=INK, linewidth=0.9, marker="|", markersize=4)
+            axes.plot(ends, [row + apart] * 2, color=INK, linewidth=0.9, marker="|", markersize=4)
         axes.plot(bar.value, row, "o", color=colour)
 
 
@@ -258,7 +259,7 @@ def _through_time(
     models = {score["model"] for score in scores}
     columns = 2 if max(map(len, models)) < 25 else 1
     legend_rows = -(-len(models) // columns)
-    axes = ax or fixed_axes(left=0.85, bottom=0.6 + 0.2 * legend_rows, top=0.35)
+    axes = ax or fixed_axes(left=0.85, bottom=0.75 + 0.2 * legend_rows, top=0.35)
     for number, model in enumerate(model_names(results)):
         own = [score for score in scores if score["model"] == model]
         if own:
@@ -269,7 +270,7 @@ def _through_time(
     for limit in limits:
         axes.axhline(limit, color=INK, linewidth=0.8, linestyle="--")
     axes.set_xlabel("End of the window")
-    axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
+    tick_dates(axes)
     if ax:
         axes.legend(ncols=columns)
     else:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator
 
 from harness.arrays import Times
 from harness.evaluation.records import (
@@ -14,6 +13,7 @@ from harness.evaluation.records import (
     model_names,
 )
 from harness.evaluation.results import Results
+from harness.plots.date_axis import tick_dates
 from harness.plots.drawing import INK, MUTED, Picture, new_axes, picture, series_style
 from harness.plots.labels import date_text
 from harness.plots.maps import DensityMaps, is_wide, mark_events
@@ -65,8 +65,8 @@ def draw_cumulative_gain(results: Document, ax: Axes | None = None) -> Axes | No
             axes.annotate(
                 f"M {targets[index]['magnitude']:.1f}", (times[index], 1), size=8, **place
             )
-    axes.xaxis.set_major_locator(AutoDateLocator(minticks=4, maxticks=12))
-    axes.set_title(f"Gain over {baseline} through time", pad=16)
+    tick_dates(axes, 12)
+    axes.set_title(f"Information gain over {baseline} through time", pad=16)
     axes.set_ylabel("Cumulative information gain, nats")
     axes.legend(loc="upper left")
     return axes

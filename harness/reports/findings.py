@@ -33,6 +33,7 @@ RANKING_HEADER = (
     "Tests passed",
 )
 _FEW_EVENTS = 30
+_MOST_YEARS = 1000  # beyond it, the figure only says that the gain is next to nothing
 _WHAT_FAILED = {
     "N": "number",
     "S": "locations",
@@ -57,6 +58,7 @@ def scope(results: Document) -> str:
     top, bottom = experiment["depth_km"]
     about = f" ({catalog['description']})" if catalog["description"] else ""
     updated = f", updated every {experiment['update']}" if experiment["update"] else ""
+    where = _where(experiment["region"], experiment["cells"])
     targets = counted(catalog["targets"], "earthquake")
     if all(status_of(window) == "pending" for window in windows):
         targets = "Forecasts of earthquakes"
@@ -65,16 +67,18 @@ def scope(results: Document) -> str:
     return (
         f"{targets} of magnitude "
         f"{experiment['magnitude_edges'][0]:g} and above, {top:g} to {bottom:g} km deep, "
-        f"{_where(experiment['region'])}; {period} in {counted(len(windows), 'window')}{updated}. "
+        f"{where}; {period} in {counted(len(windows), 'window')}{updated}. "
         f"Catalog: {catalog['name']}{about}."
     )
 
 
-def _where(region: str) -> str:
+def _where(region: str, cells: int) -> str:
+    """A region that was read from a forecast's file has no name.
+
+    >>> _where("the globe at 0.5°", 259200), _where("Italy", 8993), _where("", 8993)
+    ('worldwide in cells of 0.5°', 'in Italy', 'in 8,993 cells')
     """
-    >>> _where("the globe at 0.5°"), _where("Italy")
-    ('worldwide in cells of 0.5°', 'in Italy')
-    """
+    region = region or counted(cells, "cell")
     cell = region.removeprefix("the globe at ")
     return f"in {region}" if cell == region else f"worldwide in cells of {cell}"
 
@@ -180,18 +184,19 @@ def _on_the_ranking(results: Document) -> list[str]:
     sentences = [f"{headline}."]
     if gain and gain["statistic"] is not None and gain["statistic"] < 100:
         sentences[0] += (
-            f" On average it made each {math.exp(gain['statistic']):.3g} times as likely as the "
-            f"baseline, {baseline}, did."
+            f" Its probability gain per earthquake over the baseline, {baseline}, is "
+            f"{math.exp(gain['statistic']):.3g}."
         )
     if (second := lead["bootstrap"])["lower"] is None:
         reason = lead["note"] if lead["lower"] is None else second["note"]
-        sentences.append(f"The lead over {lead['baseline']} has no interval ({reason}).")
+        interval = f"no interval ({reason})"
     else:
-        sentences.append(
-            f"The information gain per earthquake of {first['model']} over {lead['baseline']}, in "
-            f"second place, is {gain_text(lead)} nats, with a 95% interval of "
-            f"{interval_text(second)} that allows for aftershocks."
-        )
+        interval = f"a 95% interval of {interval_text(second)} that allows for aftershocks"
+    size = gain_text(lead) + " nats" * (lead["statistic"] is not None)
+    sentences.append(
+        f"The information gain per earthquake of {first['model']} over {lead['baseline']}, in "
+        f"second place, is {size}, with {interval}."
+    )
     # A zero among simulated catalogs shows that they are few, and is no evidence.
     unsampled = _catalog_based(results).intersection(impossible)
     compared = [e for e in ranking if not unsampled & {e["model"], baseline}]
@@ -214,7 +219,9 @@ def _on_the_lead(lead: ScoreRecord) -> list[str]:
     years, least = lead.get("years_needed"), lead.get("detectable_gain")
     if years and (lead["statistic"] or 0) < (least or 0) and not _is_clear(lead):
         sentences.append(
-            f"If it is real and stays this size, showing it would take about "
+            f"A gain this small could not be shown even with {_MOST_YEARS:,} years of data."
+            if years > _MOST_YEARS
+            else f"If it is real and stays this size, showing it would take about "
             f"{years_text(years)} years of data in all."
         )
     return sentences
@@ -226,8 +233,12 @@ def gain_part_texts(gain: ScoreRecord) -> list[str]:
 
 
 def years_text(years: float) -> str:
-    """To two figures, which is more than is known."""
-    return f"{float(f'{years:.2g}'):,.12g}"
+    """To two figures, which is more than is known.
+
+    >>> years_text(534), years_text(7.3e7)
+    ('530', 'over 1,000')
+    """
+    return f"over {_MOST_YEARS:,}" if years > _MOST_YEARS else f"{float(f'{years:.2g}'):,.12g}"
 
 
 def _is_clear(gain: ScoreRecord) -> bool:

@@ -79,3 +79,8 @@ def test_the_catalog_command_declusters(cli):
     summary = cli("catalog", "in.csv", "--decluster", "-o", "out.csv", "--json").json
     assert summary["dropped"] == {"foreshock or aftershock": 2}
     assert harness.read_catalog("out.csv").magnitude.tolist() == [6, 4, 4.2]
+
+
+def test_the_bins_of_relm_have_a_name():
+    forecast = harness.Forecast.from_rates("10,11,44,45:1", "relm", [[1] * 41])
+    assert forecast.magnitudes.edges == pytest.approx([4.95 + n / 10 for n in range(41)])

@@ -44,6 +44,35 @@ def test_counts_by_magnitude_are_the_catalogs(ax):
     assert binned.get_ydata().tolist() == [2, 1, 1]
 
 
+def test_a_cut_leaves_no_bin_of_magnitude_half_full(ax):
+    events = Catalog.from_arrays(["2001"] * 30, 0, 0, np.arange(300, 330) / 100)
+    dots = events.plot("magnitude-frequency", ax=ax).lines[1].get_xydata()
+    assert dots.ravel() == pytest.approx([3.045, 10, 3.145, 10, 3.245, 10])
+
+
+@pytest.mark.parametrize(
+    ("times", "first", "last"),
+    [
+        (["2019-07-04", "2019-07-31"], "08\nJul 2019", "01\nAug 2019"),
+        (["2019-07-04T17:33", "2019-07-05T03:19"], "18:00\n04 Jul 2019", "02:00"),
+        (["2018-10-20", "2019-03-10"], "Nov\n2018", "Mar"),
+    ],
+)
+def test_a_time_axis_dates_its_ticks_in_utc(ax, times, first, last):
+    with matplotlib.rc_context({"timezone": "Asia/Tokyo"}):
+        Catalog.from_arrays(times, 0, 0, 5).plot("magnitude-time", ax=ax)
+        labels = [label.get_text() for label in ax.get_xticklabels()]
+    assert (labels[0], labels[-1]) == (first, last)
+
+
+def test_files_of_one_name_are_told_apart_by_their_folders(ax):
+    for model, forecast in {"tilted": TILTED, "flat": BY_AREA}.items():
+        Path(model).mkdir()
+        harness.write_forecast(forecast, f"{model}/2010.dat")
+    title = harness.plot(["tilted/2010.dat", "flat/2010.dat"], ax=ax).get_title()
+    assert title == "Red: tilted expects more\nBlue: flat expects more"
+
+
 def test_a_rate_map_shows_densities_and_only_the_forecasts_events(ax):
     BY_AREA.masked(EAST).plot(catalog=CATALOG, start="2000", min_magnitude=5.4, ax=ax)
     density, circles = ax.collections
@@ -94,6 +123,9 @@ def test_the_command_tells_catalogs_from_forecasts_and_saves_for_print(cli, argu
         (lambda: CATALOG.plot(file="map.jpg"), ".png, .svg or .pdf"),
         (lambda: CATALOG.plot(ax=Figure()), "one Matplotlib Axes"),
         (lambda: BY_AREA.plot("magnitude-time"), "of a forecast"),
+        (lambda: BY_AREA.plot(TILTED), "baseline="),
+        (lambda: BY_AREA.plot(CATALOG.to_pandas()), "catalog="),
+        (lambda: harness.plot(harness.Result({"scores": []})), "plot_gains"),
         (lambda: BY_AREA.plot(start="2010"), "Give one to draw"),
         (lambda: BY_AREA.plot(region="italy"), "no cell in"),
         (lambda: harness.plot(__file__), "neither a catalog nor"),

@@ -19,6 +19,7 @@ def text_of(
     method=None,
     standing=(),
     undefined=(),
+    years=None,
 ):
     windows = [
         {
@@ -29,6 +30,7 @@ def text_of(
         for year in (2000, 2001)
     ]
     counts, lead = {"observed": 40, "expected": 60.0}, gain("better", blocks)
+    lead |= {"years_needed": years, "detectable_gain": 0.8}
     if holm:
         lead |= {"holm_verdict": "undecided", "holm_tests": 6}
     ranking = [
@@ -65,6 +67,17 @@ def test_a_gain_is_significant_only_if_the_sequences_agree():
     assert "Significantly" not in doubtful
     assert "best, but its lead over base could be chance" in doubtful
     assert "too few sequences for a verdict: new" in text_of(blocks=(None, None))
+
+
+def test_the_years_that_a_lead_needs_are_given_only_while_they_mean_something():
+    assert "would take about 530 years" in text_of(blocks=(-0.1, 1.1), years=534)
+    text = text_of(blocks=(-0.1, 1.1), years=7.3e7)
+    assert "could not be shown even with 1,000 years of data" in text
+    assert "73," not in text
+
+
+def test_a_lead_with_no_interval_still_has_its_size():
+    assert "is +0.50 nats, with no interval (too few)." in text_of(blocks=(None, None))
 
 
 def test_a_count_that_fails_only_over_all_windows_is_told():

@@ -39,6 +39,7 @@ def plot_gains(
 ) -> Axes:
     """Information gains over the baseline, with 95% intervals, by "model", "window" or "zone".
 
+    By model, a thick bar allows for aftershocks and a thin one is the T-test's.
     Zones are those of one `model`: by default the best that is not the baseline.
 
     >>> import harness

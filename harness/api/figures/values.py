@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from harness.api.given_forecasts import ForecastLike
+from harness.api.result import Result
 from harness.catalogs.catalog import Catalog
 from harness.datasets.catalogs import CatalogLike, read_catalog
 from harness.datasets.regions import as_region
@@ -31,7 +32,7 @@ from harness.times import TimeLike
 from harness.wording import counted, dropped_text
 from harness.workspace.folder import Workspace
 
-_Named = tuple[str, Forecast]
+_Named = tuple[Path, Forecast]
 
 
 def plot(
@@ -61,6 +62,16 @@ def plot(
     >>> ax.get_ylabel()
     'Magnitude'
     """
+    if not isinstance(kind, str | None):
+        raise InputError(
+            f'the kind of figure is a name such as "map", not a {type(kind).__name__}. To add '
+            "events or a second forecast, write catalog=... or baseline=..."
+        )
+    if isinstance(source, Result):
+        raise InputError(
+            "plot draws catalogs and forecasts. Results have a function for each figure, such as "
+            "plot_gains, plot_test and plot_rate_map; a fit has plot_surface."
+        )
     if file is not None:
         check_figure_name(file)
     cells = None if region is None else as_region(region)
@@ -85,9 +96,7 @@ def plot(
         raise InputError(f"{len(found)} forecasts are given. Give one, or two for their ratio.")
     if catalog is None and any(limit is not None for limit in (start, end, depth_km)):
         raise InputError("times and depths choose among a catalog's events. Give one to draw.")
-    names = [name for name, _ in found]
-    if len(set(names)) < len(names):
-        names = ["the first", "the second"]
+    names = _told_apart([path for path, _ in found])
     forecasts = [_cut(forecast, cells, min_magnitude) for _, forecast in found]
     forecasts = list(on_shared_bins(*forecasts)) if len(forecasts) == 2 else forecasts
     events = (
@@ -130,10 +139,18 @@ def _may_be_forecast(name: PathLike) -> bool:
 
 def _named_forecast(given: ForecastLike, role: str = "forecast") -> _Named:
     if isinstance(given, Forecast):
-        return role, given
+        return Path(role), given
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"a {type(given).__name__} is not a forecast or the path of one.")
-    return Path(given).name, read_forecast(Workspace.at().input_file(given))
+    return Path(given), read_forecast(Workspace.at().input_file(given))
+
+
+def _told_apart(paths: list[Path]) -> list[str]:
+    """A run's files of one window have one name, and differ in their model's folder."""
+    for names in ([path.name for path in paths], [path.parent.name for path in paths]):
+        if all(names) and len(set(names)) == len(names):
+            return names
+    return ["the first", "the second"]
 
 
 def _of_catalog(

@@ -16,10 +16,10 @@ def kinematics(
 ) -> Result:
     """Invert for long-term slip and strain rates, as a named definition or a TOML file says.
 
-        The tables "faults", "strain", "velocities" and "stations", and a page of maps, go into the
-        workspace's reports/. With `cross_validate`, the GPS stations choose the two weights.
+    The tables "faults", "strain", "velocities" and "stations", and a page of maps, go into the
+    workspace's reports/. With `cross_validate`, the GPS stations choose the two weights.
 
-        >>> import harness, numpy as np
+    >>> import harness, numpy as np
     >>> from pathlib import Path
     >>> gps = [(x, y, 10 * y, 0, 1, 1) for x in (-0.8, 0, 0.8) for y in (-0.8, 0, 0.8)]
     >>> np.savetxt("gps.txt", gps, header="lon lat east north east_sigma north_sigma", comments="")
