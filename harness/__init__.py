@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from harness.api.aftershocks.issuing import aftershocks as aftershocks
     from harness.api.catalogs import decluster as decluster
     from harness.api.catalogs import estimate_completeness as estimate_completeness
+    from harness.api.figures.fits import plot_aftershocks as plot_aftershocks
     from harness.api.figures.fits import plot_kinematics as plot_kinematics
     from harness.api.figures.fits import plot_surface as plot_surface
     from harness.api.figures.fits import plot_zones as plot_zones
@@ -86,6 +87,7 @@ _MODULE_OF = {
     "list_datasets": "datasets.store",
     "make_forecast": "api.issuing",
     "plot": "api.figures.values",
+    "plot_aftershocks": "api.figures.fits",
     "plot_completeness": "api.figures.results",
     "plot_cumulative": "api.figures.results",
     "plot_gain_map": "api.figures.results",

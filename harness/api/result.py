@@ -85,7 +85,8 @@ class Result(dict[str, Any]):
         for name, columns in (self._shown or dict.fromkeys(self.tables[:1] or [""], ())).items():
             frame = self.to_pandas(name or None)
             frame = frame[[column for column in columns or frame if column in frame]]
-            frame = frame.dropna(axis=1, how="all").drop(columns="warnings", errors="ignore")
+            blank = [c for c in frame if (frame[c].isna() | (frame[c].astype(str) == "")).all()]
+            frame = frame.drop(columns=[*blank, "warnings"], errors="ignore")
             for column in frame.select_dtypes("datetimetz"):
                 text = frame[column].astype(str)
                 frame[column] = text.str.replace(r"( 00:00:00|\.\d+)?\+00:00$", "", regex=True)
@@ -104,7 +105,7 @@ class Result(dict[str, Any]):
 
     def _repr_html_(self) -> str:
         parts = [
-            f"<p><b>{html.escape(name)}</b></p>" * bool(name) + frame.to_html(border=0, **_FORMAT)
+            f"<p><b>{html.escape(name)}</b></p>" * bool(name) + _as_html(frame)
             for name, frame in self._frames_shown()
         ]
         return "\n".join([*parts, *(f"<p>{html.escape(note)}</p>" for note in self._notes())])
@@ -116,6 +117,12 @@ class Result(dict[str, Any]):
 
 
 _FORMAT = {"index": False, "max_rows": _ROWS_SHOWN, "float_format": "{:.4g}".format, "na_rep": ""}
+
+
+def _as_html(frame: Any) -> str:
+    """In a wide table, a browser would squeeze the notes to a word a line."""
+    widths = {"note": "30em"} if "note" in frame else None
+    return frame.to_html(border=0, col_space=widths, **_FORMAT)
 
 
 def result(

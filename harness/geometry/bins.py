@@ -133,6 +133,6 @@ def as_bins(given: BinsLike) -> MagnitudeBins:
 
 
 def checked_depths(depth_km: tuple[float, float]) -> tuple[float, float]:
-    if not -100 <= depth_km[0] < depth_km[1] <= 1000:
+    if np.shape(depth_km) != (2,) or not -100 <= depth_km[0] < depth_km[1] <= 1000:
         raise InputError("depths must be a top and a deeper bottom, in km, down to 1000 at most.")
     return depth_km

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
 from harness.geometry.sphere import KM_PER_DEGREE
@@ -16,13 +17,22 @@ _MOST_MARKED = 300
 _FAN_STEPS = 40
 
 
-def aftershock_map(gridded: Gridded) -> Picture:
+def aftershock_figures(gridded: Gridded) -> list[Picture]:
+    counts = "The count of aftershocks so far, and the range of the forecast"
+    return [
+        picture(draw_map(gridded), "aftershock-map", "Map of where the aftershocks are expected"),
+        picture(draw_counts(gridded.outlook, gridded.label), "aftershock-fan", counts),
+    ]
+
+
+def draw_map(gridded: Gridded, ax: Axes | None = None) -> Axes:
     outlook, pixels = gridded.outlook, gridded.pixels
     shock, radius = outlook.sequence.mainshock, outlook.sequence.radius_km
     west, east, south, north = pixels.extent
     margin = 0.08 * radius / KM_PER_DEGREE
     side = min(margin, (360 - east + west) / 2)
-    axes = map_axes((west - side, east + side, max(south - margin, -90), min(north + margin, 90)))
+    extent = west - side, east + side, max(south - margin, -90), min(north + margin, 90)
+    axes = map_axes(extent, ax)
     per_km2 = gridded.shares / pixels.area_km2
     unit = 10 ** int(np.log10(max(0.3 / per_km2.max(), 1)))  # no more than 30% lies in one
     density = 100 * unit * per_km2
@@ -53,11 +63,11 @@ def aftershock_map(gridded: Gridded) -> Picture:
     axes.plot((shock.longitude - west) % 360 + west, shock.latitude, "*", label="mainshock", **star)
     axes.legend(loc="upper left", frameon=True, framealpha=0.8, edgecolor="none", fontsize=8)
     axes.set_title(f"Where, in the next {gridded.label[2:].lower()}")
-    return picture(axes, "aftershock-map", "Map of where the aftershocks are expected")
+    return axes
 
 
-def aftershock_fan(outlook: Outlook, label: str) -> Picture:
-    axes, futures, sequence = new_axes(5.0, 4.6), outlook.futures, outlook.sequence
+def draw_counts(outlook: Outlook, label: str, ax: Axes | None = None) -> Axes:
+    axes, futures, sequence = ax or new_axes(5.0, 4.6), outlook.futures, outlook.sequence
     magnitude = np.ceil(2 * sequence.completeness - 1e-6) / 2
     past = sequence.mainshock.days_to(outlook.aftershocks.select(min_magnitude=magnitude).time)
     opens, closes = futures.opens, futures.opens + PERIODS[label]
@@ -66,8 +76,8 @@ def aftershock_fan(outlook: Outlook, label: str) -> Picture:
     low, lower, median, upper, high = np.quantile(
         counts, [0.025, 0.25, 0.5, 0.75, 0.975], axis=0, method="inverted_cdf"
     )
-    axes.fill_between(days, low, high, color=_BLUE, alpha=0.15, linewidth=0, label="95% of futures")
-    axes.fill_between(days, lower, upper, color=_BLUE, alpha=0.3, linewidth=0, label="50%")
+    axes.fill_between(days, low, high, color=_BLUE, alpha=0.15, linewidth=0, label="95% range")
+    axes.fill_between(days, lower, upper, color=_BLUE, alpha=0.3, linewidth=0, label="50% range")
     axes.plot(days, median, color=_BLUE, label="median")
     until = min(opens, sequence.seen_until)
     so_far = np.append(np.arange(len(past) + 1), len(past))
@@ -79,5 +89,4 @@ def aftershock_fan(outlook: Outlook, label: str) -> Picture:
     axes.set_ylabel(f"Aftershocks of M {magnitude:g} or more, in all")
     axes.set_title(f"How many, so far and in the next {label[2:].lower()}")
     axes.legend(loc="upper left", ncols=3, fontsize=8, columnspacing=1)
-    description = "The count of aftershocks so far, and the range of the forecast"
-    return picture(axes, "aftershock-fan", description)
+    return axes

@@ -124,7 +124,7 @@ def draw_window_gains(results: Document, ax: Axes | None = None) -> Axes | None:
 
 
 def _gain_title(results: Document) -> str:
-    return f"Information gain over {shortened(results['experiment']['baseline'])}"
+    return f"Gain over {shortened(results['experiment']['baseline'])}"
 
 
 def _title(axes: Axes, given: Axes | None, title: str) -> None:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.models.aftershocks.gridding import Gridded
-from harness.plots.aftershock_figures import aftershock_fan, aftershock_map
+from harness.plots.aftershock_figures import aftershock_figures
 from harness.plots.drawing import styled
 from harness.reports import aftershock_wording as words
 from harness.reports.rendering import render, save_pictures
@@ -24,7 +24,7 @@ _PARAMETERS = {
 
 def write_aftershock_page(document: dict[str, Any], gridded: Gridded, path: Path) -> None:
     with styled():
-        pictures = [aftershock_map(gridded), aftershock_fan(gridded.outlook, gridded.label)]
+        pictures = aftershock_figures(gridded)
     save_pictures(pictures, path.parent / "figures")
     model, periods = document["model"], document["forecast"]
     names = [f"Next {period['label'][2:].lower()}" for period in periods]

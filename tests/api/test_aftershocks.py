@@ -1,9 +1,11 @@
 import json
+import pickle
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import harness
 from harness.api.aftershocks.choosing import latest_mainshock, named_mainshock
@@ -28,6 +30,20 @@ def events():
 
 def week(document, magnitude=3):
     return next(own for own in document["forecast"][1]["bins"] if own["magnitude"] == magnitude)
+
+
+def test_its_figures_go_on_given_axes_and_show_the_tables_numbers(events):
+    made = pickle.loads(pickle.dumps(harness.aftershocks(events, "main", ORIGIN + DAY)))
+    where, counts = Figure().subplots(2)
+    assert harness.plot_aftershocks(made, ax=where) is where
+    assert where.lines[-1].get_xydata()[0] == pytest.approx(PLACE)
+    assert harness.plot_aftershocks(made, "counts", ax=counts) is counts
+    assert "M 3 or more" in counts.get_ylabel()
+    days, median = counts.lines[0].get_data()
+    assert days[[0, -1]] == pytest.approx([1, 8])
+    assert median[-1] - median[0] == pytest.approx(week(made)["median"], abs=1)
+    with pytest.raises(harness.InputError, match="needs what `aftershocks` returned"):
+        harness.plot_aftershocks(dict(made))
 
 
 def test_the_document_has_the_usgs_layout_and_is_in_order(events):

@@ -84,3 +84,8 @@ def test_the_catalog_command_declusters(cli):
 def test_the_bins_of_relm_have_a_name():
     forecast = harness.Forecast.from_rates("10,11,44,45:1", "relm", [[1] * 41])
     assert forecast.magnitudes.edges == pytest.approx([4.95 + n / 10 for n in range(41)])
+
+
+def test_one_depth_is_refused_as_a_range():
+    with pytest.raises(harness.InputError, match="a top and a deeper bottom"):
+        harness.make_forecast("uniform", "10,11,44,45:1", "2005", "2010", depth_km=30)

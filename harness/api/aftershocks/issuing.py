@@ -64,9 +64,7 @@ def aftershocks(
     ['1 Day', '1 Week', '1 Month', '1 Year']
     """
     magnitudes = _checked_magnitudes(min_magnitudes, completeness)
-    label = f"1 {period.title()}"
-    if label not in PERIODS:
-        raise unknown_name("period", period, [name[2:].lower() for name in PERIODS])
+    label = period_label(period)
     if folder is not None:
         _check_folder(Path(folder))
     opens = parse_time(np.datetime64("now") if issued is None else issued)
@@ -98,7 +96,14 @@ def aftershocks(
         for own in document["forecast"]
         for each in own["bins"]
     ]
-    return result(document, {"bins": ()}, {"bins": rows})
+    return result(document, {"bins": ()}, {"bins": rows}, outlook)
+
+
+def period_label(period: str) -> str:
+    """The USGS's name for "day", "week", "month" or "year"."""
+    if (label := f"1 {period.title()}") not in PERIODS:
+        raise unknown_name("period", period, [name[2:].lower() for name in PERIODS])
+    return label
 
 
 def _checked_magnitudes(given: Sequence[float], completeness: float | None) -> list[float]:

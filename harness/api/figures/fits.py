@@ -1,4 +1,4 @@
-"""Figures of fits, zones and inversions."""
+"""Figures of fits, zones, inversions and aftershock forecasts."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -46,10 +46,10 @@ def plot_kinematics(
 ) -> Axes:
     """A figure of what `kinematics` returned.
 
-        The maps are "velocity", "strain", "slip" and "residuals". "geologic" sets the inverted slip
-        rates against the given ones, and "cross-validation" shows how the weights were chosen.
+    The maps are "velocity", "strain", "slip" and "residuals". "geologic" sets the inverted slip
+    rates against the given ones, and "cross-validation" shows how the weights were chosen.
 
-        >>> import harness, numpy as np
+    >>> import harness, numpy as np
     >>> from pathlib import Path
     >>> gps = [(x, y, 10 * y, 0, 1, 1) for x in (-0.8, 0, 0.8) for y in (-0.8, 0, 0.8)]
     >>> np.savetxt("gps.txt", gps, header="lon lat east north east_sigma north_sigma", comments="")
@@ -73,6 +73,38 @@ def plot_kinematics(
     if kind not in kinds:
         raise unknown_name("figure of this inversion", kind, kinds)
     return drawn(partial(kinds[kind], ax), ax, file)
+
+
+def plot_aftershocks(
+    forecast: Result,
+    kind: str = "map",
+    *,
+    period: str = "week",
+    ax: Axes | None = None,
+    file: PathLike | None = None,
+) -> Axes:
+    """A "map" of what `aftershocks` returned, or its "counts" through time with their ranges.
+
+    `period` is "day", "week", "month" or "year".
+
+    >>> import harness
+    >>> made = harness.aftershocks(place=(13.4, 42.35), magnitude=5.5, min_magnitudes=[3])
+    >>> harness.plot_aftershocks(made, "counts").get_xlabel()
+    'Days since the mainshock'
+    """
+    from harness.api.aftershocks.issuing import period_label
+    from harness.models.aftershocks.gridding import Gridded
+    from harness.models.aftershocks.outlook import Outlook
+    from harness.plots.aftershock_figures import draw_counts, draw_map
+
+    if not isinstance(outlook := behind(forecast), Outlook):
+        raise InputError("this figure needs what `aftershocks` returned.")
+    label = period_label(period)
+    if kind == "map":
+        return drawn(partial(draw_map, Gridded(outlook, label), ax), ax, file)
+    if kind != "counts":
+        raise unknown_name("figure of aftershocks", kind, ["map", "counts"])
+    return drawn(partial(draw_counts, outlook, label, ax), ax, file)
 
 
 def plot_surface(

@@ -70,7 +70,7 @@ def plot(
     if isinstance(source, Result):
         raise InputError(
             "plot draws catalogs and forecasts. Results have a function for each figure, such as "
-            "plot_gains, plot_test and plot_rate_map; a fit has plot_surface."
+            "plot_gains, plot_test, plot_rate_map, plot_surface and plot_aftershocks."
         )
     if file is not None:
         check_figure_name(file)
