@@ -23,8 +23,10 @@ def kinematics(
     >>> from pathlib import Path
     >>> gps = [(x, y, 10 * y, 0, 1, 1) for x in (-0.8, 0, 0.8) for y in (-0.8, 0, 0.8)]
     >>> np.savetxt("gps.txt", gps, header="lon lat east north east_sigma north_sigma", comments="")
-    >>> _ = Path("shear.toml").write_text('''gps.file = "gps.txt"
-    ... mesh = { outline = [[-1, -1], [1, -1], [1, 1], [-1, 1]], sides = "free" }''')
+    >>> mesh = "{ outline = [[-1, -1], [1, -1], [1, 1], [-1, 1]], sides = 'free' }"
+    >>> with Path("shear.toml").open("w") as file:
+    ...     print("gps.file = 'gps.txt'", file=file)
+    ...     print("mesh =", mesh, file=file)
     >>> harness.kinematics("shear.toml")["stations"]
     9
     """
