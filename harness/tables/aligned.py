@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 _WORD = re.compile(r"\S+")
+_TWO_NUMBERS = re.compile(r"\d -?\d")
 
 Span = tuple[int, int]
 
@@ -16,6 +17,9 @@ class Alignment:
 
     spans: Sequence[Span]
     open_ended: bool
+    is_headed: bool = False
+    """Each name stands over its column, which leaves no doubt that several words are one field."""
+    has_phrases: bool = False
 
     def cells(self, line: str) -> list[str] | None:
         """Each word in the column that it stands in. None if the line is out of line, or cut off.
@@ -31,9 +35,11 @@ class Alignment:
                 break
             start, end = word.span()
             under = [at for at, span in enumerate(self.spans) if start < span[1] and span[0] < end]
-            if len(under) != 1 or cells[under[0]]:
+            if len(under) != 1 or (cells[under[0]] and not self.is_headed):
                 return None
-            cells[under[0]] = word[0]
+            cells[under[0]] = f"{cells[under[0]]} {word[0]}".lstrip()
+        if any(map(_TWO_NUMBERS.search, cells)):
+            return None
         return cells + [rest] * self.open_ended if len(line) > self.spans[-1][0] else None
 
 
@@ -45,12 +51,15 @@ def alignment_of(
     # The heading shows a column that is blank in every row, but may not be lined up itself.
     spans = _spans([heading, *rows])[:count]
     headed = ["".join(heading[start:end].split()) for start, end in spans]
-    if headed != ["".join(name.split()) for name in names[:count]]:
+    is_headed = headed == ["".join(name.split()) for name in names[:count]]
+    if not is_headed:
         spans = _spans(rows)[: count if open_ended else None]
     if len(spans) != count:
         return None
-    found = Alignment(spans, open_ended)
-    return found if 2 * sum(found.cells(row) is not None for row in rows) > len(rows) else None
+    found = Alignment(spans, open_ended, is_headed)
+    cut = [cells for row in rows if (cells := found.cells(row))]
+    has_phrases = open_ended or any(" " in cell for cells in cut for cell in cells)
+    return replace(found, has_phrases=has_phrases) if 2 * len(cut) > len(rows) else None
 
 
 def _spans(lines: Sequence[str]) -> list[Span]:

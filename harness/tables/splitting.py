@@ -134,7 +134,9 @@ def _plain_rows(
         return None
     if written[-1].count('"') % 2:  # a quote left open higher up shows in the number of rows
         return None
-    if layout.alignment and layout.open_ended:  # a word of free text may make up for a blank
+    if (
+        layout.alignment and layout.alignment.has_phrases
+    ):  # a word of free text may make up for a blank
         return None
     used = {at: f"S{width}" for at, width in room.items()}
     kinds = [(f"c{at}", used.get(at, "U1")) for at in range(len(layout.names))]
@@ -180,7 +182,7 @@ def _any_rows(
         try:
             for record in records(text, source, layout.dialect, layout.separator, start, first):
                 line, last_line, end, row, is_comment = record
-                if layout.alignment and (layout.open_ended or len(row) < width):
+                if layout.alignment and not is_comment:
                     row = layout.alignment.cells(text[start:end]) or row
                 if is_comment:
                     commented += len(row) >= named and sum(map(is_number, row)) >= 2

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from random import Random
 
 import numpy as np
 import pytest
@@ -43,6 +44,10 @@ TABLES = [
     ("Date,Time,UTC,lat,lon,depth,mag", f"2020-08-12,23:05:06,{WHEN},{REST}"),
     ("time,fetched_utc,lat,lon,depth,mag", f"{WHEN},2021-01-01T10:11:12,{REST}"),
     ("time,lat,lon,depth,mag", f"1597291506000000000,{REST}"),
+    ("D,M,Y,h,m,s,lat,lon,depth,ML", f"13,8,2020,4,5,6,{REST}"),
+    ("Origin Time UTC  Mag  Lat  Lon  Depth  Flinn Region Name",
+     "2020-08-13 04:05:06 5.1 -8.25 120.5 35 FLORES ISLAND REGION"),
+    ("Date Time Lat Lon Depth Mag", f"2020-08-13 04:05:06 UTC {SPACED}"),
     # Places
     ("time,lat,,lon,Hem,depth,mag", f"{WHEN},8.25,S,120.5,E,35,5.1"),
     ("time,Lat,Min,Long,Min,depth,mag", f"{WHEN},-8,15,120,30,35,5.1"),
@@ -54,6 +59,8 @@ TABLES = [
     ("DATE TIME LAT. LONG. DEPTH MAGNITUDE", f"2020 AUG 13 04 05 06.0 {SPACED}"),
     ("source_time,source_lat,source_lon,source_depth,source_mag,st_lat", f"{WHEN},{REST},1"),
     # Depths and magnitudes
+    ("time,lat,lon,depth_centroid,mag", f"{WHEN},{REST}"),
+    ("time,lat,lon,depth_km,ML,depth,magnitude", f"{WHEN},{REST},shallow,moderate"),
     ("time,lat,lon,DepthInMeters,mag", f"{WHEN},-8.25,120.5,35000,5.1"),
     ("time,lat,lon,ML,Mw,CD,NS", f"{WHEN},-8.25,120.5,5.3,5.1,35,6"),
     ("time,lat,lon,Depth Km,Mag,Depth Mi", f"{WHEN},{REST},21.7"),
@@ -118,6 +125,7 @@ def test_a_month_of_another_language_is_not_taken_for_an_english_one():
         ("year,month,day,hour,minute,second", ["1890,1,3,99,-1,-9.9"], "1890-01-03"),
         ("year,month,day,hour,minute", ["1322,8,0,14,30"], "1322-08-01T14:30"),
         ("year,month,day", ["-217,6,1"], "-217-06-01"),
+        ("date,time,", ["2020-08-13,4:05,PM"], "2020-08-13T16:05"),
         ("year,doy", ["2020,366"], "2020-12-31"),
     ],
 )
@@ -167,6 +175,57 @@ def test_a_gap_in_a_lined_up_table_is_a_blank_field(heading):
     )
     np.testing.assert_equal([events.depth_km, events.magnitude], [[35, np.nan], [5.1, 4.1]])
     assert events.dropped == {"no magnitude": 1}
+
+
+def spaced_table(random):
+    """Lines, and the depth and magnitude of each row. Only lined-up rows have blanks."""
+    form = random.choice(["{:<11}", "{:>11}", "{:^11}", "{}"])
+    has_blanks = form != "{}"
+    texts = random.choice([[""], ["OFF THE COAST", "7 km N of Ende", "FLORES"]])
+    lines = [" ".join(map(form.format, ["Date", "Time", "Lat", "Lon", "Depth", "Mag", "Gap"]))]
+    lines[0] += " Region" * any(texts)
+    truth = []
+    for row in range(random.choice([3, 20, 90])):
+        sizes = [round(random.uniform(1, high), random.randint(1, 2)) for high in (120, 7)]
+        truth.append([np.nan if has_blanks and random.random() < 0.2 else s for s in sizes])
+        place = [round(random.uniform(-limit, limit), 3) for limit in (80, 170)]
+        fields = [f"{1900 + row}-01-02", "03:04:05", *place, *truth[-1], random.randint(5, 300)]
+        line = " ".join(form.format(str(field).replace("nan", "")) for field in fields)
+        lines.append(f"{line} {random.choice(texts)}")
+    return lines, [pair for pair in truth if not np.isnan(pair[1])]
+
+
+def test_tables_parted_by_spaces_give_back_their_values():
+    random = Random(1)
+    for _ in range(40):
+        lines, truth = spaced_table(random)
+        events = read(*lines)
+        np.testing.assert_equal(np.c_[events.depth_km, events.magnitude].tolist(), truth)
+
+
+def test_scedcs_reply_with_its_spelling_its_types_and_its_count():
+    events = read(
+        "#EventID | Time | Latitude | Longtitude | Depth/km | ET | GT | MagType | Magnitude",
+        "7 | 2020/08/13 04:05:06.0000 | -8.25 | 120.5 | 35 | eq | l | l | 5.1",
+        "8 | 2020/08/14 04:05:06.0000 | -8.25 | 120.5 | 0 | qb | l | l | 2.1",
+        "",
+        "# of events : 2",
+    )
+    assert (rows_of(events), events.dropped) == ([EVENT], {"not an earthquake: qb": 1})
+
+
+def test_a_lined_up_field_may_hold_spaces():
+    events = read(
+        "Time                Region      Lat   Lon   Depth Mag",
+        f"{WHEN} FLORES SEA  -8.25 120.5 35    5.1",
+        "2021-01-01T00:00:01 SULAWESI    -1.25 120.5       4.1",
+    )
+    assert (rows_of(events)[0], events.magnitude[1]) == (EVENT, 4.1)
+
+
+def test_free_text_does_not_take_in_numbers_that_lack_a_heading():
+    with pytest.raises(InputError, match="fields where the table has"):
+        read("Time Lat Lon Depth Mag Region", f"{WHEN} 38 15.00 20 3.00 35 5.1 GREECE")
 
 
 def test_a_lined_up_row_that_is_cut_off_is_still_refused():
@@ -223,6 +282,9 @@ LOCAL = "2020-08-13 12:05:06"
         (["time,lat,lon,depth,mag", f"{LOCAL} PST,{REST}"], 1),
         (["time,lat,lon,depth (b.s.l.),mag", f"{WHEN},{REST}"], 1),
         (["time,lat,lon,depth,mag", f"{WHEN},{REST}", f"{WHEN},9.x,1,1,1"], 1),
+        (["time,lat,lon,Nominal depth,mag", f"{WHEN},{REST}"], 0),
+        (["time,lat,lon,CD,mag,depth", f"{WHEN},{REST},"], 0),
+        (["time,zone,lat,lon,depth,mag", f"{LOCAL},PHT,{REST}"], 1),
         (["time,lat,lon,kina,mag", f"{WHEN},{REST}"], 0),
         (["time,lat,lon,mag,rms,elevation", f"{WHEN},-8.25,120.5,5.1,0.2,-35000"], 0),
         (["time,lat,lon,Depth (km. to MSL),mag,Depth (km. to ground)", f"{WHEN},{REST},36"], 1),

@@ -117,9 +117,11 @@ def _settle_number(table: Sample, role: str) -> None:
     if role in table.mapped:
         return
     if role in header.positions and role not in header.rivals:
-        if not table.mostly(header.positions[role], SCALE.fullmatch):
+        at = header.positions[role]
+        if table.mostly(at, SCALE.fullmatch):
+            header.asides.setdefault("magnitude type", at)
+        elif not (role == "magnitude" and _holds_words(table, at) and _named_magnitudes(table)):
             return
-        header.asides.setdefault("magnitude type", header.positions[role])
         header.assign(role, [])
     named = _named_magnitudes(table) if role == "magnitude" else table.named_among_words(role)
     rivals = header.rivals.get(role, [])
@@ -154,6 +156,10 @@ def _is_size(text: str) -> bool:
 def _settle_depth(table: Sample) -> None:
     """Take a column that can only be the depth, and name one that may be."""
     header, found = table.header, table.header.positions
+    if rivals := header.rivals.get("depth"):
+        header.assign("depth", [at for at in rivals if not _holds_words(table, at)] or rivals)
+    if "depth" in found:
+        _note_fuller_depths(table)
     if "depth" in found or not found.keys() >= {"latitude", "longitude", "magnitude"}:
         return
     beside = max(found["latitude"], found["longitude"]) + 1
@@ -179,11 +185,25 @@ def _settle_depth(table: Sample) -> None:
         and not _counts_rows(table.columns[at])
     ]
     others.sort(key=lambda at: (table.unit(at) != "km", at != beside, table.within(at, -10, 10)))
-    if likely := [*fitting, *named, *others]:
+    if likely := [*fitting, *named, *filter(could_be, table.possible_depths()), *others]:
         header.notices.append(
             f"depths are unknown. If {table.named(likely[0])} holds them, map it as the depth "
             f"column: --column depth={likely[0] + 1}."
         )
+
+
+def _note_fuller_depths(table: Sample) -> None:
+    chosen = table.header.positions["depth"]
+    others = [at for at in table.named_depths() if table.within(at, -10, 750)]
+    if others and not table.columns[chosen] and "depth" not in table.mapped:
+        table.header.notices.append(
+            f"{table.named(chosen)} opens with no depths. If {table.named(others[0])} holds them, "
+            f"give --column depth={others[0] + 1}."
+        )
+
+
+def _holds_words(table: Sample, at: int) -> bool:
+    return table.mostly(at, lambda text: text.isascii() and not any(map(str.isdigit, text)))
 
 
 def _is_vertical(table: Sample, at: int, beside: int) -> bool:

@@ -29,7 +29,7 @@ _NAMES = {
     "day": "day da dy dd | giorno día tag jour dag gün день 日 일",
     "hour": "hour ho hr hh | ore stunde uur час 時 时",
     "minute": "minute mi min | minuti minuto minuut dakika menit мин минута 分",
-    "second": "second se sec ss seconds | secs | seg secondi secondo segundo sekunde "
+    "second": "second se sec ss seconds | secs | seg sek secondi secondo segundo sekunde "
     "seconde saniye detik сек секунда 秒",
     "longitude": "longitude lon long lng | longitud longitudine evlo lange laenge 経度 "
     "| longtitude longitute boylam bujur долгота 经度 經度 경도 londef lonr λ długość lengd "
@@ -258,9 +258,12 @@ def _with_clock_letters(keys: list[str]) -> list[str]:
     for at in range(1, len(keys)):
         if keys[at - 1] in ("lat", "lon", "long", "latitude", "longitude") and keys[at] == "min":
             keys[at] = f"{keys[at - 1]}min"
-        if {*keys[at - 1 : at + 1]} == {"dd", "mm"} and keys[at + 1 : at + 2] == ["yyyy"]:
-            keys[keys.index("mm", at - 1)] = "month"
-        if keys[at - 1 : at + 2] == ["date", "h", "m"]:
+        if re.fullmatch(
+            r"((dd?|day) mm?|mm? (dd?|day)) (y|yyyy|year)", " ".join(keys[at - 1 : at + 2])
+        ):
+            is_day_first = keys[at].startswith("m")
+            keys[at - 1 : at + 2] = [*("day", "month")[:: 1 if is_day_first else -1], "year"]
+        if keys[at - 1] in ("date", "year") and keys[at : at + 2] == ["h", "m"]:
             keys[at] = "hour"
         before_month = keys[at] in _TIERS["month"][0] or keys[at : at + 2] == ["m", "d"]
         if keys[at - 1] == "y" and before_month and not set(_TIERS["year"][0]) & set(keys):

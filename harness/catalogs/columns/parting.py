@@ -16,6 +16,7 @@ _FREE_TEXT = re.compile(
     r"place|region|locat|locali|remark|comment|name|area|descr|note|lugar|luogo|lieu|referenc|"
     r"wilayah|^(yer|ort)$|地"
 )
+_SPARE_NUMBER = re.compile(r"-?[\d.]+ (?!km|mi|[nsew]{1,3} of|公里|км)", re.IGNORECASE)
 _FEWEST_NAMES = 3
 # Fields that one heading may stand over: its role, their look, and their names. {} is the heading.
 _SEVERAL_FIELDS = [
@@ -23,6 +24,7 @@ _SEVERAL_FIELDS = [
     ("time", r"[0-2]?\d [0-5]?\d [0-6]?\d(\.\d*)?", "{},minute,second"),
     ("latitude", r"[\d.]+ [ns]", "{},NS"),
     ("longitude", r"[\d.]+ [ew]", "{},EW"),
+    ("time", r"\S+:\S+ (utc|gmt|[a-z]{1,2}[sd]t)", "{},timezone"),
     ("depth", r"[-\d.]+ km", "{},"),
     ("magnitude", rf"{SCALE.pattern} [-\d.]+", "magtype,{}"),
     ("magnitude", rf"[-\d.]+ {SCALE.pattern}", "{},magtype"),
@@ -39,6 +41,30 @@ class Parting:
     alignment: Alignment | None = None
 
 
+@dataclass(frozen=True)
+class _Fit:
+    """Names, and the rows that have a field for each."""
+
+    names: list[str]
+    open_ended: bool
+    alignment: Alignment | None
+    rows: Rows
+    lined_up: int
+
+    @classmethod
+    def of(
+        cls, heading: str, spaced: Sequence[str], rows: Rows, names: list[str], open_ended: bool
+    ) -> "_Fit":
+        """`spaced` are the lines of the rows, if they could be lined up."""
+        alignment = alignment_of(heading, names, spaced, open_ended) if spaced else None
+        cut = [alignment.cells(line) for line in spaced] if alignment else [None] * len(rows)
+        rows = [cells or row for cells, row in zip(cut, rows, strict=True)]
+        rows = [row for row in rows if _fits(row, names, open_ended)]
+        if open_ended and _has_spare_numbers(rows, len(names)):
+            rows = []
+        return cls(names, open_ended, alignment, rows, len(cut) - cut.count(None))
+
+
 def parted(heading: str, below: Sequence[str], mapped: Mapping[str, str | int]) -> Parting | None:
     """The best way to part both a header and these lines. None if no way suits both."""
     ways = []
@@ -47,17 +73,16 @@ def parted(heading: str, below: Sequence[str], mapped: Mapping[str, str | int]) 
         if len(names) < _FEWEST_NAMES:
             continue
         rows = [cells(line, separator) for line in below]
-        tried = []
-        for spread, open_ended in _spreads(names, heading, separator, rows, mapped):
-            is_spaced = separator == SPACES and not any('"' in line for line in below)
-            lined = alignment_of(heading, spread, below, open_ended) if is_spaced else None
-            cut = [(lined and lined.cells(line)) or rows[n] for n, line in enumerate(below)]
-            fitting = [row for row in cut if _fits(row, spread, open_ended)]
-            tried.append((fitting, spread, open_ended, lined))
-        fitting, spread, open_ended, lined = max(tried, key=lambda each: len(each[0]))
-        if 2 * len(fitting) >= len(rows):
-            columns = [["".join(r[at : at + 1]) for r in fitting] for at in range(len(spread))]
-            ways.append(Parting(header_over(spread, columns, mapped), separator, open_ended, lined))
+        spreads = _spreads(names, heading, separator, rows, mapped)
+        is_spaced = separator == SPACES and not any('"' in line for line in below)
+        tried = [_Fit.of(heading, below if is_spaced else [], rows, *each) for each in spreads]
+        best = max(tried, key=lambda fit: (len(fit.rows), fit.lined_up))
+        if 2 * len(best.rows) >= len(rows):
+            columns = [
+                ["".join(r[at : at + 1]) for r in best.rows] for at in range(len(best.names))
+            ]
+            header = header_over(best.names, columns, mapped)
+            ways.append(Parting(header, separator, best.open_ended, best.alignment))
     return max(ways, key=_merit, default=None)
 
 
@@ -69,6 +94,12 @@ def _merit(way: Parting) -> tuple[bool, bool, int]:
 def _fits(row: list[str], names: list[str], open_ended: bool) -> bool:
     named = max((at for at, name in enumerate(names) if name), default=0) + 1
     return len(row) >= named - open_ended and (open_ended or not any(row[len(names) :]))
+
+
+def _has_spare_numbers(rows: Rows, width: int) -> bool:
+    """Free text that opens with a number, and no distance, shows fields that lack names."""
+    texts = (" ".join(row[width - 1 :]) for row in rows)
+    return 2 * sum(bool(_SPARE_NUMBER.match(text)) for text in texts) > len(rows)
 
 
 def _spreads(
@@ -122,7 +153,7 @@ def _with_unheaded(names: list[str], rows: Rows) -> list[str]:
     """Names for the fields that share a heading with their neighbours, as in `35.5 N`."""
     width = mode(map(len, rows or [[]]))
     row = next((row for row in rows if len(row) == width), [])
-    names = _with_clock(names, [row])
+    names = _with_clock(names, row)
     roles = {at: role for role, at in header_of(names, {}).positions.items()}
     spread: list[str] = []
     for at, name in enumerate(names):
@@ -139,16 +170,18 @@ def _with_unheaded(names: list[str], rows: Rows) -> list[str]:
 
 
 def _names_a_part(name: str) -> bool:
-    return re.search(r"^(ns|ew|m|mt|min|sec)$|typ|^magt", parts_of(name)[0]) is not None
+    return re.search(r"^(ns|ew|m|mt|min|sec|tz)$|zone|typ|^magt", parts_of(name)[0]) is not None
 
 
-def _with_clock(names: list[str], rows: Rows) -> list[str]:
+def _with_clock(names: list[str], row: list[str]) -> list[str]:
     """One heading may stand over a date and its clock."""
     found = header_of(names, {}).positions
     at = found.get("time", found.get("date"))
-    if at is None or not rows or found.keys() >= {"time", "date"} or len(rows[0]) <= len(names):
+    if at is None or found.keys() >= {"time", "date"}:
         return names
-    if [time_kind(text) for text in rows[0][at : at + 2]] != ["date", "clock"]:
+    if len(row) <= len(names) and at + 1 not in found.values():  # the next name is the clock's
+        return names
+    if [time_kind(text) for text in row[at : at + 2]] != ["date", "clock"]:
         return names
     pair = ["date", names[at]] if "time" in found else [names[at], "time"]
     if header_of(names[at].split(), {}).positions == {"date": 0, "time": 1}:

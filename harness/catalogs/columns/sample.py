@@ -17,11 +17,14 @@ _AMONG_WORDS = {
     "depth": re.compile(r"depth|tiefe|profond|profund|深|dep$|^depk?m$"),
 }
 _SHORT_FOR_DEPTH = ("cd", "z", "zkm", "hkm")  # CD is a centroid's depth
+_NO_HYPOCENTRE = (
+    "err|unc|sig|std|type|flag|qual|method|source$|author|count|num|station|water|moho|slab"
+)
 OF_SOMETHING_ELSE = re.compile(
-    r"err|unc|sig|std|type|fix|flag|qual|method|source$|author|count|num|nst|gap|rms|dist|azi|"
-    r"min|max|delta|diff|station|site|water|moho|slab|main|parent|complete|strike|dip|rake|"
+    rf"{_NO_HYPOCENTRE}|fix|nst|gap|rms|dist|azi|"
+    r"min|max|delta|diff|site|main|parent|complete|strike|dip|rake|"
     r"intens|energ|moment|weight|prob|^(e[hxyzr]|er[hz]|d[xyz]|[xyn]|n[or]|nph|mmi|cdi|io|mc|index)$|"
-    r"id$|^unnamed|receiver|^sta?(lat|lon)"
+    r"(?<!centro)id$|^unnamed|receiver|^sta?(lat|lon)"
 )
 
 
@@ -73,6 +76,11 @@ class Sample:
     def named_among_words(self, role: str) -> list[int]:
         named = (at for at in self.free if _AMONG_WORDS[role].search(self.key(at)))
         return [at for at in named if not OF_SOMETHING_ELSE.search(self.key(at))]
+
+    def possible_depths(self) -> list[int]:
+        """Those with "depth" in their names, even beside a word that leaves it in doubt."""
+        named = (at for at in self.free if _AMONG_WORDS["depth"].search(self.key(at)))
+        return [at for at in named if not re.search(_NO_HYPOCENTRE, self.key(at))]
 
     def named_depths(self) -> list[int]:
         short = [at for at in self.free if self.key(at) in _SHORT_FOR_DEPTH]

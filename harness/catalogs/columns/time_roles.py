@@ -10,7 +10,7 @@ from harness.catalogs.columns.sample import Sample
 from harness.tables.numbers import is_number
 from harness.tables.time_columns import DAY_OF_YEAR
 from harness.tables.time_shapes import TIME_PARTS, TimeKind
-from harness.tables.time_zones import local_mark
+from harness.tables.time_zones import LOCAL_ZONES, local_mark
 from harness.tables.times import HOUR_AND_MINUTE
 
 _NOT_THE_ORIGIN = re.compile(r"updat|modif|creat|revis|load|publish|insert|arriv|pick|durat|main")
@@ -21,6 +21,10 @@ _PACKED = {"date": _PACKED_DATE, "clock": _PACKED_CLOCK, "instant": _PACKED_DATE
 _PART_RANGES = dict(
     zip(TIME_PARTS, [(1000, 2100), (0, 12), (0, 31), (0, 24), (0, 60), (-1, 61)], strict=True)
 )
+_AFTER_CLOCK = {
+    "half of the day": r"[ap]\.? ?m\.?",
+    "zone": rf"{LOCAL_ZONES}|a?[ecm][sd]t|utc[-+].+",
+}
 _CLOCK = re.compile(r"(\d\d?):(\d\d)(:\d\d)?")
 
 
@@ -30,6 +34,7 @@ def settle_times(table: Sample) -> None:
     _settle_parts(table)
     _settle_packed_times(table)
     _prefer_utc(table)
+    _settle_after_clock(table)
 
 
 def _settle_hours(table: Sample) -> None:
@@ -62,6 +67,17 @@ def _prefer_utc(table: Sample) -> None:
             header.assign("date", [])
             table.take("time", [at])
             return
+
+
+def _settle_after_clock(table: Sample) -> None:
+    """The next column may hold AM or PM, or a zone, under any heading."""
+    found = table.header.positions
+    clock = next((found[role] for role in ("time", "second", "minute") if role in found), None)
+    if clock is None or clock + 1 not in table.free:
+        return
+    for role, look in _AFTER_CLOCK.items():
+        if role not in found and table.mostly(clock + 1, re.compile(look, re.I).fullmatch):
+            table.take(role, [clock + 1])
 
 
 def _says_utc(table: Sample, at: int) -> bool:
