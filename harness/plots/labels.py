@@ -1,5 +1,6 @@
 """Periods and numbers as the figures, the page and the terminal show them."""
 
+import re
 from typing import Literal
 
 from harness.scoring.records import Bootstrap, Period, ScoreRecord, Verdict
@@ -64,3 +65,13 @@ def final_verdict(gain: ScoreRecord) -> Verdict:
         own = gain["verdict"]
         return gain["bootstrap"].get("verdict", own) if own == "undefined" else own
     return "undefined" if doubt == "few sequences" else "undecided"
+
+
+def every_text(duration: str) -> str:
+    """
+    >>> every_text("1d"), every_text("6mo")
+    ('every day', 'every 6 months')
+    """
+    amount, unit = re.findall(r"([\d.]+) *([a-z]+)", duration.lower())[0]
+    name = {"y": "year", "mo": "month", "w": "week", "d": "day", "h": "hour"}[unit]
+    return f"every {name}" if float(amount) == 1 else f"every {amount} {name}s"

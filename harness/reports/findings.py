@@ -12,6 +12,7 @@ from harness.evaluation.records import (
 from harness.plots.labels import (
     count_text,
     doubt_of,
+    every_text,
     final_verdict,
     gain_text,
     interval_text,
@@ -57,7 +58,7 @@ def scope(results: Document) -> str:
     period = period_text({"window_start": windows[0]["window_start"], "window_end": end})
     top, bottom = experiment["depth_km"]
     about = f" ({catalog['description']})" if catalog["description"] else ""
-    updated = f", updated every {experiment['update']}" if experiment["update"] else ""
+    updated = f", updated {every_text(experiment['update'])}" if experiment["update"] else ""
     where = _where(experiment["region"], experiment["cells"])
     targets = counted(catalog["targets"], "earthquake")
     if all(status_of(window) == "pending" for window in windows):

@@ -16,7 +16,7 @@ from harness.plots.comparison_figures import gain_maps, sequential_figures
 from harness.plots.completeness_figures import completeness_figures
 from harness.plots.drawing import Picture, styled
 from harness.plots.event_figures import cumulative_figure, magnitude_figure
-from harness.plots.labels import date_text, period_text
+from harness.plots.labels import date_text, every_text, period_text
 from harness.plots.maps import first_forecast_maps, rate_maps
 from harness.plots.score_figures import (
     MAX_WINDOWS_LISTED,
@@ -93,6 +93,7 @@ def write_pages(results: Results, folder: Path, figures: str = "png") -> Path:
         "scripts": [Script.named(n) for n in ["folds.js", *["explorer.js"] * bool(explorer)]],
         "period_text": period_text,
         "date_text": date_text,
+        "every_text": every_text,
     }
     render("summary.md", folder / "summary.md", **values)
     return _page_that_fits(folder / "index.html", shown, values)

@@ -97,7 +97,7 @@ def test_zones_add_up_to_the_whole_and_the_page_shows_them_and_the_updates():
     page = write_pages(results, Path("page")).read_text()
     assert "By tectonic zone" in page
     assert "95% interval, events taken as independent" in page
-    assert "updated every 1mo from" in page
+    assert "updated every month from" in page
     assert {path.stem for path in Path("page/figures").iterdir()} >= {
         "zones-smoothed",
         "gain-through-time",

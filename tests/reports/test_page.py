@@ -120,5 +120,5 @@ def test_the_page_names_the_interval_of_updates():
         update='"1y"',
         tests='"N"',
     )
-    assert "updated every 1y from" in page
+    assert "updated every year from" in page
     assert harness.verify(FOLDER)["reproduced"]

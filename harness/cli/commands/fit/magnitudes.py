@@ -68,7 +68,9 @@ def magnitudes(
         print(f"Magnitude constant: {magnitude_constant:g}.")
         for zone, seen in ((fit["zone"], fit["seen"]) for fit in found["fits"]):
             if seen and len(seen["completeness"]) > 1:
-                print(f"{zone}, each period above its own Mc: {b_values_text(seen)}.")
+                print(
+                    f"{zone}, each period above its completeness magnitude: {b_values_text(seen)}."
+                )
         print(f"Dropped: {output.dropped_text(found['dropped'])}.")
     output.print_warnings(found["warnings"])
 
@@ -88,5 +90,15 @@ def _print(records: list[dict[str, Any]]) -> None:
             fit["note"],
         ]
 
-    header = ["zone", "events", "smaller", "threshold", "Mc", "beta", "corner", "b", "note"]
+    header = [
+        "zone",
+        "events",
+        "smaller",
+        "threshold",
+        "completeness",
+        "beta",
+        "corner",
+        "b",
+        "note",
+    ]
     output.print_table(header, map(cells, records))
