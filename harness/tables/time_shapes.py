@@ -47,6 +47,8 @@ _PATTERNS += [_YEAR_ALONE + r"[-/](?P<month>00?)", _YEAR_ALONE]
 
 @lru_cache(maxsize=1024)
 def match_of(shape: bytes) -> re.Match[str] | None:
+    if b"000" not in shape:  # no year; compiling every pattern for a heading takes a while
+        return None
     text = shape.lower().decode("latin-1")
     return next(filter(None, (re.fullmatch(pattern, text) for pattern in _PATTERNS)), None)
 

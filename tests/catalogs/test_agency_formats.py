@@ -158,6 +158,14 @@ def test_a_nordic_mw_is_taken_beside_an_mb():
     assert rows_of(read(files.nordic_origin(sizes=" 5.8LAAA 5.6bAAA 6.1WBBB"))) == [EVENT]
 
 
+def test_the_new_nordic_format_of_phases_changes_nothing():
+    phases = (
+        " STAT COM NTLO IPHASE   W HHMM SS.SSS   PAR1  PAR2 AGA OPE  AIN  RES W  DIS CAZ7",
+        " AAAA HHZ XX   IP         0405 17.200              AAA abc 140.0 0.0510    5 300",
+    )
+    assert rows_of(read(files.nordic_origin(), *phases)) == [EVENT]
+
+
 def test_a_second_nordic_origin_is_no_second_event():
     other = files.nordic_origin().replace(" 6.5 L", " 9.5 L").replace("AAA", "BBB")
     assert rows_of(read(files.nordic_origin(), other, *files.NORDIC_PHASES)) == [EVENT]

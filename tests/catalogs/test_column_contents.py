@@ -234,6 +234,12 @@ def test_a_lined_up_row_that_is_cut_off_is_still_refused():
         read(*lines, f"{WHEN} -8.25 120.5 5")
 
 
+def test_a_date_between_a_local_clock_and_utc_is_questioned():
+    lines = "Date,Local Time,UTC Time,lat,lon,depth,mag", f"2020-08-12,23:05:06,04:05:06,{REST}"
+    assert "--column time=2 and its time zone" in read(*lines).warnings[0]
+    assert rows_of(read(*lines, columns={"time": 2}, time_zone="-05:00")) == [EVENT]
+
+
 def test_a_day_that_its_year_lacks_is_refused():
     with pytest.raises(InputError, match="'366' is no day of that year"):
         timed("year,doy", "2021,366")

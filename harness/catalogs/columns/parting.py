@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from statistics import mode
+from statistics import multimode
 
 from harness.catalogs.columns.contents import header_over
 from harness.catalogs.columns.headings import Header, header_of, is_known_name, parts_of
@@ -151,7 +151,7 @@ def _is_unit(name: str) -> bool:
 
 def _with_unheaded(names: list[str], rows: Rows) -> list[str]:
     """Names for the fields that share a heading with their neighbours, as in `35.5 N`."""
-    width = mode(map(len, rows or [[]]))
+    width = max(multimode(map(len, rows)), default=0)
     row = next((row for row in rows if len(row) == width), [])
     names = _with_clock(names, row)
     roles = {at: role for role, at in header_of(names, {}).positions.items()}

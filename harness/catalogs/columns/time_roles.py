@@ -35,6 +35,7 @@ def settle_times(table: Sample) -> None:
     _settle_packed_times(table)
     _prefer_utc(table)
     _settle_after_clock(table)
+    _note_date_of_two_clocks(table)
 
 
 def _settle_hours(table: Sample) -> None:
@@ -78,6 +79,20 @@ def _settle_after_clock(table: Sample) -> None:
     for role, look in _AFTER_CLOCK.items():
         if role not in found and table.mostly(clock + 1, re.compile(look, re.I).fullmatch):
             table.take(role, [clock + 1])
+
+
+def _note_date_of_two_clocks(table: Sample) -> None:
+    """Beside a local clock and one in UTC, a date may belong to either."""
+    found = table.header.positions
+    day = found.get("date", found.get("day"))
+    if day is None or table.kind(found.get("time")) != "clock" or _says_utc(table, day):
+        return
+    others = [at for at in table.free if table.kind(at) == "clock"]
+    if others and _says_utc(table, found["time"]):
+        table.header.notices.append(
+            f"the dates were taken to be in UTC. If they go with {table.named(others[0])}, give "
+            f"--column time={others[0] + 1} and its time zone."
+        )
 
 
 def _says_utc(table: Sample, at: int) -> bool:
