@@ -53,7 +53,7 @@ def by_threshold(past: Past) -> list["Candidates"]:
         max(count / 6, min(count, 100)),
         max(count / 60, min((count + 1) / 2, 150)),
     )
-    return [Candidates(past.largest(each)) for each in counts]
+    return [Candidates(past.largest(each)) for each in sorted(counts, reverse=True)]
 
 
 @dataclass(frozen=True, eq=False)

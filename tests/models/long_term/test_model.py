@@ -9,7 +9,9 @@ from harness.geometry.region import Region
 from harness.magnitudes.tapered import TaperedLaw
 from harness.models.activity import ActivityRule
 from harness.models.hybrid.forecasting import Component
+from harness.models.long_term.candidates import by_threshold
 from harness.models.long_term.model import LongTerm
+from harness.models.long_term.past import Past
 from harness.models.long_term.sizes import possible_laws
 from harness.models.smoothing.model import Smoothed
 from harness.tectonics.zones.sources import load_zones
@@ -177,3 +179,10 @@ def test_zones_differ_in_their_great_earthquakes_and_wait_for_their_date():
     assert great["subduction"] > 20 * great["active"]
     early = model.forecast(replace(request, window=Window.between("2010", "2015")))
     assert early.terms == ("the region",)
+
+
+@pytest.mark.parametrize("count", [30, 250, 2000])
+def test_the_map_of_larger_events_never_has_more_of_them(count):
+    past = Past.of(request_for(clustered_catalog(count)))
+    small, moderate, large = (len(each.events) for each in by_threshold(past))
+    assert small >= moderate >= large > 0
