@@ -66,15 +66,19 @@ def test_the_interval_is_around_the_gain_and_widens_with_a_difference_in_totals(
     assert gain_of(events, (60, 60))["bootstrap"]["verdict"] == "better"
 
 
-@pytest.mark.parametrize("count", [12, 2000])
-def test_single_events_give_the_score_interval_of_a_mean(count):
-    gains = np.tile([1.5, -0.5], count // 2)
-    clustered, critical = ClusteredGain(gains, np.ones(count), 0, count), t.ppf(0.975, count - 1)
+def test_many_single_events_give_the_score_interval_of_a_mean():
+    gains = np.tile([1.5, -0.5], 1000)
+    clustered = ClusteredGain(gains, np.ones(2000), 0, 2000)
     for end in clustered.interval():
         squares = np.sum((gains - end) ** 2) + 1  # the one more, as far out as the furthest
-        assert abs(np.sum(gains - end)) / np.sqrt(squares) == pytest.approx(critical)
-    if count == 12:
-        assert clustered.p_value() == pytest.approx(2 * t.sf(6 / np.sqrt(16), 11), rel=1e-6)
+        score = abs(np.sum(gains - end)) / np.sqrt(squares)
+        assert score == pytest.approx(t.ppf(0.975, 1999), rel=1e-3)
+
+
+def test_the_p_value_is_the_level_at_which_the_interval_reaches_zero():
+    clustered = ClusteredGain(np.linspace(-1, 2, 20), np.ones(20), 0, 20)
+    assert 0.01 < clustered.p_value() < 0.1
+    assert clustered.interval(clustered.p_value())[0] == pytest.approx(0, abs=1e-6)
 
 
 def test_a_few_large_sequences_give_no_interval():

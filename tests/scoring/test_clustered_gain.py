@@ -4,8 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
-from scipy.stats import t
+from scipy.stats import norm, t
 
 from harness.scoring.clustering.gain import ClusteredGain
 
@@ -13,17 +12,25 @@ SIZES = np.array([5.0, 3, 2, 2, *[1] * 26])
 CRITICAL = t.ppf(0.975, len(SIZES) - 1)
 
 
-def test_the_ends_are_where_a_test_of_signs_begins_to_reject():
-    gains = SIZES * np.array([1.2, -0.1, 0.3, 0.5, 4.0, *np.linspace(-0.3, 0.6, 25)])
-    mean = gains.sum() / SIZES.sum()
+@pytest.mark.parametrize("largest", [1, 3, 8])
+def test_the_ends_are_where_a_count_of_all_flips_of_sign_begins_to_reject(largest):
+    sizes = np.array([largest, 3, 2, 2, *[1.0] * 13])
+    means = np.array([1.2, -0.1, 0.3, 0.5, 4.0, *np.geomspace(0.2, 2.5, 12) - 1.5])
+    clustered = ClusteredGain(means * sizes, sizes, 0, 1)
+    signs = np.array(list(product([-1, 1], repeat=len(sizes) + 1)))
+    for end, furthest in zip(clustered.interval(), (means.min(), means.max()), strict=True):
+        terms = (means - end) * sizes
+        one_more = np.sqrt(np.mean(sizes**2)) * (furthest - clustered.value)
+        share = np.mean(signs @ np.append(terms, one_more) >= abs(terms.sum()))
+        assert norm.isf(share) == pytest.approx(t.ppf(0.975, len(sizes) - 1), abs=0.03)
 
-    def beyond(value, furthest):
-        one_more = np.mean(SIZES**2) * (furthest - mean) ** 2
-        terms = gains - value * SIZES
-        return abs(terms.sum()) / np.sqrt(terms @ terms + one_more) - CRITICAL
 
-    ends = brentq(beyond, -9, mean, args=(-0.3,)), brentq(beyond, mean, 9, args=(4.0,))
-    assert ClusteredGain(gains, SIZES, 0, 1).interval() == pytest.approx(ends)
+def test_a_large_sequence_in_a_models_favour_does_not_undo_the_others():
+    sizes = np.array([150.0, *[1] * 400])
+    means = np.append(6, np.linspace(-1, 2, 400))
+    without = ClusteredGain(means[1:], sizes[1:], 0, 1).interval()
+    lower, upper = ClusteredGain(means * sizes, sizes, 0, 1).interval()
+    assert 0 < without[0] - 0.05 < lower < without[1] < upper
 
 
 @pytest.mark.parametrize("excess", [15, -15])
@@ -44,11 +51,8 @@ def test_ten_sequences_are_enough_and_nine_are_not():
     assert ten.interval() is not None
 
 
-def test_the_ends_stay_among_the_gains_seen_as_those_of_the_exact_test_do():
-    sizes = np.array([7.0, 3, *[1] * 9])  # just short of an unbounded normal form
+def test_the_ends_stay_among_the_gains_seen():
+    sizes = np.array([7.0, 3, *[1] * 9])
     means = np.array([-0.4, 0.9, *np.linspace(-0.2, 1.5, 9)])
     lower, upper = ClusteredGain(means * sizes, sizes, 0, 1).interval()
-    assert means.min() <= lower < upper == pytest.approx(means.max())
-    signs = np.array(list(product([-1, 1], repeat=len(sizes))))
-    terms = (means - upper - 0.01) * sizes
-    assert np.mean(abs(signs @ terms) >= abs(terms.sum()) - 1e-9) < 0.05
+    assert means.min() - 1e-9 <= lower < upper <= means.max()

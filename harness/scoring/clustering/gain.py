@@ -6,15 +6,18 @@ over. Here the evidence comes by sequence. docs/reference/scoring.md has the met
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import stdtrit
 
 from harness.arrays import Floats
+from harness.scoring.clustering.flips import flip_scores
 from harness.scoring.score import SIGNIFICANCE
 
 MIN_SEQUENCES = 10
-_LEAST_P = 1e-12
+_LEAST_P, _NO_SCATTER = 1e-12, 1e-12
+_MARGINS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,24 +60,30 @@ class ClusteredGain:
         return math.exp(high)
 
     def _of_ratios(self, critical: float) -> list[float]:
-        """How far the mean log ratio may lie below and above its estimate.
+        """How far the mean log ratio may lie below and above its estimate."""
+        return [float(np.interp(critical, *side)) for side in self._flip_tests]
 
-        These are the means that a test by flipping the groups' signs accepts, in its normal form
-        (Fieller's interval). Gains are skewed, and a small sample tends to lack the rare ones: so
-        each side allows for one more group, as far out as the furthest. The exact test accepts no
-        mean beyond that group's, though its normal form may where a few groups hold most events.
+    @cached_property
+    def _flip_tests(self) -> list[tuple[Floats, Floats]]:
+        """For each side, how firmly flipping the groups' signs rejects means at growing margins.
+
+        Gains are skewed, and a small sample tends to lack the rare ones: so one more group flips
+        with them, as far out as the furthest. No mean beyond that group's can be accepted.
         """
-        events, squares = self.sizes.sum(), self.sizes @ self.sizes
+        events, sides = self.sizes.sum(), []
         residuals = self.gains - self.sizes * self.gains.sum() / events
-        departures, room = residuals / self.sizes, (events / critical) ** 2 - squares
-        margins = []
-        for side in (-1, 1):
-            furthest = float(np.max(side * departures))
-            unseen = squares / len(self.sizes) * furthest**2
-            lean = side * (residuals @ self.sizes)
-            normal = (math.sqrt(lean**2 + room * (residuals @ residuals + unseen)) - lean) / room
-            margins.append(min(normal, furthest))
-        return margins
+        for outward in (-residuals, residuals):
+            furthest = float(np.max(outward / self.sizes))
+            if furthest < _NO_SCATTER:
+                sides.append((np.zeros(1), np.zeros(1)))
+                continue
+            unseen = math.sqrt(np.mean(self.sizes**2)) * furthest
+            error = math.sqrt(residuals @ residuals + unseen**2) / events
+            margins = np.geomspace(min(error, furthest) / 4, furthest, _MARGINS)
+            terms = np.outer(margins, self.sizes) - outward
+            scores = flip_scores(margins * events, np.c_[terms, np.full(_MARGINS, unseen)])
+            sides.append((np.maximum.accumulate(np.append(0, scores)), np.append(0, margins)))
+        return sides
 
     def _of_count(self, critical: float) -> list[float]:
         """The same for the excess per event, since the long-run number of events is unsure too.
