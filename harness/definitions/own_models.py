@@ -155,8 +155,9 @@ def cautioned(made: Forecast, request: Request) -> Forecast:
     if years_between(request.history.time[0], steady.start) < _UNSTEADY_SHARE * steady.years:
         return made
     warning = (
-        f"The history that it is given is steady only from {short_date(steady.start)}. If it "
-        "does not allow for completeness, set history_start to that date."
+        f"The catalog is complete at the forecast's magnitudes only from "
+        f"{short_date(steady.start)}. If the model does not allow for that, set history_start to "
+        "that date."
     )
     return replace(made, warnings=(*made.warnings, warning))
 

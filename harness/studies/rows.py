@@ -96,11 +96,13 @@ def tally(records: Sequence[Mapping[str, Any]]) -> dict[str, int]:
 def tally_text(counts: Mapping[str, int]) -> str:
     ours, other = counts["open_on_our_side"], counts["open_on_other_side"]
     text = f"{counts['agreeing']} of {counts['rows']} rows agree."
-    if counts["agreeing"]:
-        text += f" The range is open on our side in {ours or 'none'} of those"
-        text += ", so no value on that side could miss." if ours else "."
+    if ours:
+        text += (
+            f" In {ours} of those the range has no limit on the side where our value lies, so it "
+            "could not have missed."
+        )
     if other:
-        text += f" In {other} it is open only on the other side, and ours meets its closed limit."
+        text += f" In {other} the range has one limit only, and our value is within it."
     return text
 
 

@@ -143,7 +143,7 @@ def test_a_generator_is_told_what_the_history_saw_and_its_user_warned_if_that_ch
     whole = clustered_catalog(4000)
     catalog = whole.take((whole.time > np.datetime64("2000")) | (whole.magnitude > 5.3))
     (warning,) = run("", "counting", catalog=catalog)["warnings"]
-    assert "steady only from" in warning
+    assert "magnitudes only from" in warning
     assert "history_start" in warning
     assert run("", "counting", catalog=catalog, history_start="2001-01-01")["warnings"] == []
     source = "import json, sys; sys.exit(str(json.load(open(sys.argv[1]))['completeness']))"

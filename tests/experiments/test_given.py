@@ -196,4 +196,4 @@ def test_a_history_that_changes_in_completeness_is_warned_of(update):
     whole = clustered_catalog(4000)
     catalog = whole[(whole.time > np.datetime64("2000")) | (whole.magnitude > 5.3)]
     results = harness.run_experiment(TRIAL | {"models": flat, "catalog": catalog, "update": update})
-    assert any("steady only from" in warning for warning in results["warnings"])
+    assert any("magnitudes only from" in warning for warning in results["warnings"])

@@ -40,11 +40,11 @@ def test_open_ranges_are_counted_by_side_everywhere_and_older_results_still_draw
     assert sides == ["our side", "our side", "other side", "other side", None, None]
     counts = {"rows": 6, "agreeing": 5, "open_on_our_side": 2, "open_on_other_side": 1}
     assert found["tally"] == counts
-    ours = "5 of 6 rows agree. The range is open on our side in 2 of those"
+    ours = "5 of 6 rows agree. In 2 of those the range has no limit on the side"
     page = Path(found["pages"][0])
     for text in (cli("reproduce", "relm-2013").out, page.read_text()):
         assert ours in text
-        assert "In 1 it is open only on the other side" in text
+        assert "In 1 the range has one limit only" in text
     stored = page.with_name("results.json")
     saved = json.loads(stored.read_text())
     assert saved.pop("tally") == counts
