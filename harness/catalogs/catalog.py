@@ -17,7 +17,7 @@ from harness.completeness.coverage import Coverage, Stated
 from harness.completeness.episodes import Sample
 from harness.errors import InputError
 from harness.files import PathLike
-from harness.geometry.bins import EDGE_TOLERANCE
+from harness.geometry.bins import EDGE_TOLERANCE, is_range
 from harness.geometry.region import Region, RegionLike
 from harness.geometry.sphere import wrap_longitude
 from harness.magnitudes.moment import moment_magnitude
@@ -324,6 +324,10 @@ class Catalog(Events):
         Catalog('gcmt-bundled', 2 events)
         """
         kept = self
+        if depth_km is not None and not is_range(depth_km):
+            raise InputError(
+                f"depth_km must be a top and a bottom, such as (0, 30), not {depth_km!r:.40}."
+            )
         if np.isnan([min_magnitude or 0, *(() if depth_km is None else depth_km)]).any():
             raise InputError("a limit of magnitude or depth must be a number, not nan.")
         if start is not None and end is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -132,7 +133,12 @@ def as_bins(given: BinsLike) -> MagnitudeBins:
     return MagnitudeBins(edges)
 
 
+def is_range(given: object) -> bool:
+    limits = np.asarray(given, dtype=object)
+    return limits.shape == (2,) and all(isinstance(limit, Real) for limit in limits)
+
+
 def checked_depths(depth_km: tuple[float, float]) -> tuple[float, float]:
-    if np.shape(depth_km) != (2,) or not -100 <= depth_km[0] < depth_km[1] <= 1000:
+    if not is_range(depth_km) or not -100 <= depth_km[0] < depth_km[1] <= 1000:
         raise InputError("depths must be a top and a deeper bottom, in km, down to 1000 at most.")
     return depth_km

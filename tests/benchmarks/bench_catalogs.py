@@ -1,13 +1,15 @@
-"""Reading large catalogs: a million rows in under 5 s, and ten times as many in proportion."""
+"""Reading large catalogs: a million rows beside the release, and ten times as many."""
 
+import subprocess
+import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
 from harness import read_catalog
 
+RELEASE = "f8327d3"
 ROWS = 1_000_000
 STYLES = {
     "CSEP": ("lon,lat,mag,time_string,depth,catalog_id,event_id", "{x},{y},{m},{t},{z},0,ci{n}"),
@@ -37,23 +39,28 @@ def write(path, header, row, count):
             )
 
 
-def seconds_to_read(style, count):
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "events.csv")
-        write(path, *STYLES[style], count)
-        wall, cpu = time.perf_counter(), time.process_time()
-        events = read_catalog(path)
-        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-        assert len(events) == count
-        megabytes = path.stat().st_size / 1e6
-    print(f"{style} CSV, {count:,} rows, {megabytes:,.0f} MB: {wall:.2f} s ({cpu:.2f} s of CPU)")
-    return cpu
+def seconds_to_read(path, source):
+    """The time of the reading alone, in a new process, by the package in the folder `source`."""
+    timed = (
+        "import sys, timeit; from harness import read_catalog; "
+        "print(timeit.timeit(lambda: read_catalog(sys.argv[1]), number=1))"
+    )
+    return float(subprocess.check_output([sys.executable, "-c", timed, path], cwd=source))
 
 
 def main():
-    seconds_to_read("ComCat", ROWS)
-    small, large = seconds_to_read("CSEP", ROWS), seconds_to_read("CSEP", 10 * ROWS)
-    print(f"Ten times the rows take {large / small:.1f} times the CPU")
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE, "harness"])
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        path = Path(folder, "events.csv")
+        for style in STYLES:
+            write(path, *STYLES[style], ROWS)
+            assert len(read_catalog(path)) == ROWS
+            turns = [[seconds_to_read(path, source) for source in (".", folder)] for _ in range(5)]
+            now, released = np.min(turns, axis=0)
+            print(f"{style} CSV, {ROWS:,} rows: {now:.2f} s, {now / released:.2f} of {RELEASE}'s")
+        write(path, *STYLES[style], 10 * ROWS)
+        print(f"Ten times the rows take {seconds_to_read(path, '.') / now:.1f} times as long")
 
 
 if __name__ == "__main__":

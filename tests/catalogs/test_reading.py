@@ -114,3 +114,9 @@ def test_a_catalog_cannot_be_changed():
 )
 def test_real_files(shared, name, events):
     assert len(read_catalog(shared / "samples/catalogs" / name)) == events
+
+
+@pytest.mark.parametrize("depths", [30, "0,30", (0, None), (1, 2, 3)])
+def test_depths_that_are_no_range_get_our_own_error(depths):
+    with pytest.raises(InputError, match="a top and a bottom"):
+        read_catalog("gcmt-bundled").select(depth_km=depths)
