@@ -13,6 +13,8 @@ from harness.models.branching.sums.in_time import rates_in_time
 from harness.models.branching.sums.pairs import FINE, Past
 from harness.models.held_out import HeldOut, Question
 
+_CORE = 0.1  # in widths; about half a percent of a brood lies within it
+
 
 def offspring_held_out(
     broods: Broods, question: Question, whole_plane: bool = False, budget: int = FINE
@@ -46,4 +48,6 @@ def offspring_held_out(
 
 
 def _inside(broods: Broods, area: Area) -> Floats:
-    return InsideShares(area, broods.centre_km, broods.scatter)(broods.scatter)[0].clip(0)
+    scatter = broods.scatter
+    core_km = _CORE * np.sqrt(scatter.width2)
+    return InsideShares(area, broods.centre_km, scatter, core_km)(scatter)[0].clip(0)

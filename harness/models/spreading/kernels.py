@@ -64,10 +64,19 @@ class Sources:
 
 def spread(sources: Sources, region: Region) -> Floats:
     """The weight that falls in each cell. What falls outside the region is lost."""
+    return _spread(sources, region, at_middles=False)
+
+
+def density_at_middles(sources: Sources, region: Region) -> Floats:
+    """The weight per km² at the middle of each cell, which is far quicker to find."""
+    return _spread(sources, region, at_middles=True) / region.area_km2
+
+
+def _spread(sources: Sources, region: Region, at_middles: bool) -> Floats:
     runs_before, runs = runs_of(region)
     meridians, parallels = np.radians(region.lon_edges), np.radians(region.lat_edges)
     table, code, out = sources.table(), _CODES[sources.shape], np.zeros(len(region))
-    if code == _GAUSSIAN:
+    if code == _GAUSSIAN and not at_middles:
         narrow = gaussians.is_narrow(table[:, 1], table[:, 2])
         weighted = np.column_stack([table[:, :3], np.broadcast_to(sources.weight, len(table))])
         gaussians.add_narrow(weighted[narrow], meridians, parallels, runs_before, runs, out)
@@ -75,7 +84,9 @@ def spread(sources: Sources, region: Region) -> Floats:
 
     def fill(first: int) -> None:
         last = min(first + _COLUMNS_A_TASK, region.shape[0])
-        _spread_columns(table, code, meridians, parallels, first, last, runs_before, runs, out)
+        _spread_columns(
+            table, code, at_middles, meridians, parallels, first, last, runs_before, runs, out
+        )
 
     if len(table):
         in_threads(fill, range(0, region.shape[0], _COLUMNS_A_TASK))
@@ -102,6 +113,7 @@ def runs_of(region: Region) -> tuple[Ints, Ints]:
 def _spread_columns(
     table: Floats,
     shape: int,
+    at_middles: bool,
     meridians: Floats,
     parallels: Floats,
     first_column: int,
@@ -133,7 +145,7 @@ def _spread_columns(
             apart = _turn((west + east) / 2 - lon)
             if runs_before[column] == runs_before[column + 1] or apart > span + (east - west) / 2:
                 continue
-            size = _RADIUS * max(tallest, east - west)
+            size = 0.0 if at_middles else _RADIUS * max(tallest, east - west)
             near2, far2 = _midpoint_ring(shape, size, width, reach)
             across, outer2 = cos_lat * math.cos(apart), (reach + size) ** 2
             scale = amplitude * (east - west)

@@ -99,17 +99,21 @@ class PolygonZones(Zones):
         return zone[deputy]
 
     def _first_holder(self, lon: Floats, lat: Floats) -> Ints:
-        zone = np.full(len(lon), -1)
         by_latitude = np.argsort(lat)
-        rising = lat[by_latitude]
-        for shape, code in zip(self.shapes, self.zone_of_shape, strict=True):
-            west, south, east, north = shape.bounds + np.array([-1e-6, -1e-6, 1e-6, 1e-6])
-            near = by_latitude[slice(*np.searchsorted(rising, [south, north]))]
-            near = near[zone[near] < 0]
-            near = near[(lon[near] - west) % 360 <= east - west]
+        lon, lat, last = lon[by_latitude], lat[by_latitude], len(self.names) - 1
+        zone, unclaimed = np.full(len(lon), last), np.ones(len(lon), dtype=bool)
+        west, south, east, north = shapely.bounds(self.shapes).T
+        middles, halves = wrap_longitude((west + east) / 2), (east - west) / 2 + 1e-6
+        firsts, ends = np.searchsorted(lat, [south - 1e-6, north + 1e-6])
+        for number in np.flatnonzero(firsts < ends):
+            band = slice(firsts[number], ends[number])
+            apart = np.abs(lon[band] - middles[number])
+            beside = np.minimum(apart, 360 - apart) <= halves[number]
+            near = band.start + np.flatnonzero(beside & unclaimed[band])
             if len(near):
-                zone[near[contains(shape, lon[near], lat[near])]] = code
-        return np.where(zone < 0, len(self.names) - 1, zone)
+                held = near[contains(self.shapes[number], lon[near], lat[near])]
+                zone[by_latitude[held]], unclaimed[held] = self.zone_of_shape[number], False
+        return zone
 
     @cached_property
     def _crossed_tiles(self) -> Bools:

@@ -106,7 +106,10 @@ class InsideShares:
     A power law reaches every ring but changes slowly, so it takes few, and close centres share one.
     """
 
-    def __init__(self, area: Area, centres_km: Floats, scatter: Scatter) -> None:
+    def __init__(
+        self, area: Area, centres_km: Floats, scatter: Scatter, core_km: Floats | float = 0.0
+    ) -> None:
+        """Within `core_km` of a centre, no edge is looked for."""
         self._area, self._points = area, normalised(centres_km)
         self._coarse, self._edges = not scatter.is_gaussian, _RING_EDGES_KM
         if self._coarse:
@@ -115,7 +118,7 @@ class InsideShares:
             self._edges = np.append(0, np.geomspace(finest, _DIAMETER_KM, max(rings, 2)))
         count = len(centres_km)
         clear_km = area.clearance_km(self._points) if area.has_edge else np.full(count, np.inf)
-        self._next_ring = np.searchsorted(self._edges, clear_km, "right") - 1
+        self._next_ring = np.searchsorted(self._edges, np.maximum(clear_km, core_km), "right") - 1
         self._at_centre = area.holds(*longitude_latitude(self._points)).astype(float)
         self._last_fraction = self._at_centre.copy()
         self._changes = [np.zeros((3, 0))]

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import map_coordinates
 from scipy.special import gammainc, gammaln
 
 from harness.arrays import Floats
@@ -18,14 +17,14 @@ from harness.geometry.region import Region
 from harness.geometry.sphere import EARTH_RADIUS_KM, KM_PER_DEGREE, unit_vectors
 from harness.models.branching.broods import Scatter
 from harness.models.spreading.gaussians import blur
-from harness.models.spreading.kernels import Sources, spread
+from harness.models.spreading.kernels import Sources, density_at_middles, spread
 
 _GAUSSIAN_STEP, _POWER_LAW_STEP = 0.4, 0.7  # between logarithms of variances
 _FINEST, _WIDEST_KM = 0.02, 800.0  # in cells; what falls further is spread over the Earth
 _MERGED = 0.5  # in widths: sources this close are spread as one
 _NEGLIGIBLE = 1e-9
-_MANY_CELLS, _SMOOTH_CELLS, _COARSE = 50_000, 5.0, 0.4
-_BLURRED_CELLS = 3.0
+_MANY_CELLS, _COARSE = 50_000, 0.4
+_SMOOTH_CELLS = 3.0  # a kernel that is wider hardly changes across a cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,18 +72,18 @@ class Ladder:
                 out += self._interpolated(merged, _COARSE * math.sqrt(variance))
             else:
                 fine.append(merged)
-        return out + _in_cells(np.hstack(fine), region)
+        return out + spread(_gaussians(np.hstack(fine)), region)
 
     def spread_cells(self, counts: Floats, weights: Floats) -> Floats:
         """The same for counts that fill their cells evenly, and all have one row of weights."""
         widths = np.sqrt(np.append(self.variances, np.inf))
-        narrow, own = widths < _BLURRED_CELLS * self._cell_km, np.flatnonzero(counts)
+        narrow, own = widths < _SMOOTH_CELLS * self._cell_km, np.flatnonzero(counts)
         out = np.zeros(len(counts))
         if (used := narrow & (weights > _NEGLIGIBLE * weights.sum())).any():
             out += blur(counts, self.region, widths[used].tolist(), weights[used].tolist())
         lon, lat = self.region.centres
         centres = unit_vectors(lon[own], lat[own]) * EARTH_RADIUS_KM
-        lon, lat, _, sums = _merged(centres, counts[own], (_BLURRED_CELLS * self._cell_km) ** 2)
+        lon, lat, _, sums = _merged(centres, counts[own], (_SMOOTH_CELLS * self._cell_km) ** 2)
         centres = unit_vectors(lon, lat) * EARTH_RADIUS_KM
         return out + self.spread(centres, np.outer(sums, weights * ~narrow))
 
@@ -106,7 +105,7 @@ class Ladder:
         return np.maximum(1 - np.abs(position[:, None] - np.arange(rungs + 1)), 0)
 
     def _interpolated(self, sources: Floats, cell_km: float) -> Floats:
-        """Wide Gaussians on a fine grid, by way of a coarse one."""
+        """Wide Gaussians on a fine grid, by way of a coarse one. One on a pole gains 1.3%."""
         west, east, south, north = self.region.extent
         cell = cell_km / KM_PER_DEGREE
         ring = east - west + 2 * cell >= 360
@@ -115,15 +114,22 @@ class Ladder:
         lon_edges = np.linspace(west, east, math.ceil((east - west) / cell) + 1)
         lat_edges = np.linspace(south, north, math.ceil((north - south) / cell) + 1)
         coarse = Region(lon_edges, lat_edges)
-        # Cells and their interpolation widen a kernel by this much.
-        narrowed = sources - np.array([[0], [0], [cell_km**2 / 4], [0]])
-        density = (_in_cells(narrowed, coarse) / coarse.area_km2).reshape(coarse.shape)
+        # A mean over a fine cell should widen a kernel, and interpolation should not.
+        adjusted = sources + np.array([[0], [0], [self._cell_km**2 / 12 - cell_km**2 / 6], [0]])
+        density = density_at_middles(_gaussians(adjusted), coarse).reshape(coarse.shape)
         density = np.pad(density, [(1, 1), (0, 0)], "wrap" if ring else "edge")
-        lon, lat = self.region.centres
-        column = (lon - west) % 360 / (lon_edges[1] - west) + 0.5
-        row = (lat - south) / (lat_edges[1] - south) - 0.5
-        smooth = map_coordinates(density, [column, row], order=1, mode="nearest")
-        return smooth * self.region.area_km2
+        region = self.region
+        lon, lat = ((edges[:-1] + edges[1:]) / 2 for edges in (region.lon_edges, region.lat_edges))
+        by_row = _between(density.T, (lat - south) / (lat_edges[1] - south) - 0.5).T.copy()
+        lattice = _between(by_row, (lon - west) % 360 / (lon_edges[1] - west) + 0.5).ravel()
+        return (lattice if region.slots is None else lattice[region.slots]) * region.area_km2
+
+
+def _between(rows: Floats, position: Floats) -> Floats:
+    """Rows interpolated at fractional indices. Beyond the ends they stay level."""
+    position = position.clip(0, len(rows) - 1)
+    below = position.astype(np.int64)
+    return rows[below] + np.diff(rows, axis=0, append=0)[below] * (position - below)[:, None]
 
 
 def _cell_km(region: Region) -> float:
@@ -165,6 +171,6 @@ def _merged(centres_km: Floats, weight: Floats, variance: float) -> Floats:
     return out
 
 
-def _in_cells(sources: Floats, region: Region) -> Floats:
-    lon, lat, variance, weight = sources
-    return spread(Sources(lon, lat, np.sqrt(variance), "gaussian", weight), region)
+def _gaussians(rows: Floats) -> Sources:
+    lon, lat, variance, weight = rows
+    return Sources(lon, lat, np.sqrt(variance), "gaussian", weight)
