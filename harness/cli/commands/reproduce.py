@@ -23,21 +23,24 @@ def reproduce(
     if json:
         output.print_json(results)
         return
-    rows = results["rows"]
-    output.print_table(
-        ["study", "quantity", "published", "computed", "tolerance", "agrees", "note"],
-        (
-            [
-                *(row[key] for key in ("study", "quantity", "published", "computed", "tolerance")),
-                "yes" if row["agrees"] else "NO",
-                row["note"],
-            ]
-            for row in rows
-        ),
-    )
+    if rows := results["rows"]:
+        output.print_table(
+            ["study", "quantity", "published", "computed", "tolerance", "agrees", "note"],
+            (
+                [
+                    *(
+                        row[key]
+                        for key in ("study", "quantity", "published", "computed", "tolerance")
+                    ),
+                    "yes" if row["agrees"] else "NO",
+                    row["note"],
+                ]
+                for row in rows
+            ),
+        )
     for table in results["tables"]:
         print(f"\n{table['study']}: {table['title']}")
         output.print_table(table["header"], table["rows"])
-    print(f"\n{tally_text(results['tally'])}")
+    print(f"\n{tally_text(results['tally'])}" if rows else "")
     for page in results["pages"]:
         print(f"Page: {page}")
