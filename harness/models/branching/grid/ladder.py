@@ -16,7 +16,7 @@ from harness.compiled import kernel
 from harness.geometry.region import Region
 from harness.geometry.sphere import EARTH_RADIUS_KM, KM_PER_DEGREE, unit_vectors
 from harness.models.branching.broods import Scatter
-from harness.models.spreading.gaussians import blur
+from harness.models.spreading.gaussians import REACH, blur, is_narrow
 from harness.models.spreading.kernels import Sources, density_at_middles, spread
 
 _GAUSSIAN_STEP, _POWER_LAW_STEP = 0.4, 0.7  # between logarithms of variances
@@ -24,6 +24,7 @@ _FINEST, _WIDEST_KM = 0.02, 800.0  # in cells; what falls further is spread over
 _MERGED = 0.5  # in widths: sources this close are spread as one
 _NEGLIGIBLE = 1e-9
 _MANY_CELLS, _COARSE = 50_000, 0.4
+_WIDE_COST, _COARSE_COST = 200, 30  # for a cell, beside the closed form of a narrow Gaussian
 _SMOOTH_CELLS = 3.0  # a kernel that is wider hardly changes across a cell
 
 
@@ -68,7 +69,7 @@ class Ladder:
         for rung in np.flatnonzero(totals[:-1] > _NEGLIGIBLE * totals.sum()):
             variance = float(self.variances[rung])
             merged = _merged(centres_km, weights[:, rung].copy(), variance)
-            if len(region) > _MANY_CELLS and variance > (_SMOOTH_CELLS * self._cell_km) ** 2:
+            if self._gains_by_coarsening(merged[1], math.sqrt(variance)):
                 out += self._interpolated(merged, _COARSE * math.sqrt(variance))
             else:
                 fine.append(merged)
@@ -103,6 +104,13 @@ class Ladder:
         position = np.interp(np.log(variance), np.log(self.variances), np.arange(rungs))
         position[np.isinf(variance)] = rungs
         return np.maximum(1 - np.abs(position[:, None] - np.arange(rungs + 1)), 0)
+
+    def _gains_by_coarsening(self, latitude: Floats, width_km: float) -> bool:
+        cells = width_km / self._cell_km
+        if len(self.region) <= _MANY_CELLS or cells <= _SMOOTH_CELLS:
+            return False
+        cost = np.where(is_narrow(np.radians(latitude), np.array(width_km)), 1, _WIDE_COST).sum()
+        return bool(cost * (2 * REACH * cells) ** 2 > _COARSE_COST * len(self.region))
 
     def _interpolated(self, sources: Floats, cell_km: float) -> Floats:
         """Wide Gaussians on a fine grid, by way of a coarse one. One on a pole gains 1.3%."""
