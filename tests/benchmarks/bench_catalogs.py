@@ -53,14 +53,16 @@ def main():
         archive = subprocess.check_output(["git", "archive", RELEASE, "harness"])
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         path = Path(folder, "events.csv")
-        for style in STYLES:
+        for style in ("ComCat", "CSEP"):
             write(path, *STYLES[style], ROWS)
             assert len(read_catalog(path)) == ROWS
             turns = [[seconds_to_read(path, source) for source in (".", folder)] for _ in range(5)]
             now, released = np.min(turns, axis=0)
             print(f"{style} CSV, {ROWS:,} rows: {now:.2f} s, {now / released:.2f} of {RELEASE}'s")
         write(path, *STYLES[style], 10 * ROWS)
-        print(f"Ten times the rows take {seconds_to_read(path, '.') / now:.1f} times as long")
+        print(
+            f"Ten times the rows of {style} CSV take {seconds_to_read(path, '.') / now:.1f} times as long"
+        )
 
 
 if __name__ == "__main__":

@@ -1,10 +1,17 @@
 """Timing for the benchmarks. They print ratios measured in one run, and assert no time."""
 
-import os
 import subprocess
 import sys
 import time
 from dataclasses import dataclass
+
+# A process inherits its parent's peak memory, so a small one starts it.
+_STARTER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def best_seconds(work, repeats=3):
@@ -28,14 +35,10 @@ class Cost:
 
 def process_cost(*arguments, cwd=None, python=sys.executable):
     """Wall time and peak memory of a new Python process with these arguments."""
-    started = time.perf_counter()
-    child = subprocess.Popen([python, *map(str, arguments)], cwd=cwd, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
-        raise subprocess.CalledProcessError(child.returncode, child.args)
+    command = [sys.executable, "-c", _STARTER, python, *arguments]
+    seconds, peak = map(float, subprocess.check_output(list(map(str, command)), cwd=cwd).split())
     bytes_a_unit = 1 if sys.platform == "darwin" else 1024
-    return Cost(time.perf_counter() - started, usage.ru_maxrss * bytes_a_unit / 1e6)
+    return Cost(seconds, peak * bytes_a_unit / 1e6)
 
 
 def command_cost(*arguments, cwd=None):
