@@ -60,9 +60,8 @@ def main():
             now, released = np.min(turns, axis=0)
             print(f"{style} CSV, {ROWS:,} rows: {now:.2f} s, {now / released:.2f} of {RELEASE}'s")
         write(path, *STYLES[style], 10 * ROWS)
-        print(
-            f"Ten times the rows of {style} CSV take {seconds_to_read(path, '.') / now:.1f} times as long"
-        )
+        ratio = seconds_to_read(path, ".") / now
+        print(f"Ten times the rows of {style} CSV take {ratio:.1f} times as long")
 
 
 if __name__ == "__main__":
