@@ -10,10 +10,10 @@ from harness.geometry.sphere import KM_PER_DEGREE
 from harness.models.aftershocks.gridding import Gridded
 from harness.models.aftershocks.outlook import PERIODS, Outlook
 from harness.plots.drawing import INK, MUTED, Picture, new_axes, picture
-from harness.plots.maps import map_axes, shade
+from harness.plots.maps import map_axes, mark_epicentres, shade
 
 _BLUE = "#0072b2"
-_MOST_MARKED = 300
+_MOST_MARKED = 50  # more would hide the rates
 _FAN_STEPS = 40
 
 
@@ -49,16 +49,9 @@ def draw_map(gridded: Gridded, ax: Axes | None = None) -> Axes:
     events = outlook.aftershocks.select(min_magnitude=outlook.sequence.completeness)
     events = events.take(np.argsort(-events.magnitude)[:_MOST_MARKED])
     if len(events):
-        axes.scatter(
-            (events.longitude - west) % 360 + west,
-            events.latitude,
-            s=(1.6 + 2.2 * (events.magnitude - events.magnitude.min())) ** 2,
-            facecolors="none",
-            edgecolors=INK,
-            linewidths=0.4,
-            zorder=3,
-            label="aftershocks so far" if len(events) < _MOST_MARKED else "largest aftershocks",
-        )
+        sizes = events.magnitude - events.magnitude.min()
+        label = "aftershocks so far" if len(events) < _MOST_MARKED else "largest aftershocks"
+        mark_epicentres(axes, events.longitude, events.latitude, sizes, label)
     star: dict[str, Any] = {"markersize": 15, "color": "white", "markeredgecolor": INK, "zorder": 4}
     axes.plot((shock.longitude - west) % 360 + west, shock.latitude, "*", label="mainshock", **star)
     axes.legend(loc="upper left", frameon=True, framealpha=0.8, edgecolor="none", fontsize=8)

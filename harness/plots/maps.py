@@ -137,7 +137,9 @@ def mark_events(axes: Axes, events: list[Target], lowest_magnitude: float) -> No
     mark_epicentres(axes, lon, lat, size - lowest_magnitude)
 
 
-def mark_epicentres(axes: Axes, lon: Floats, lat: Floats, above_lowest: Floats) -> None:
+def mark_epicentres(
+    axes: Axes, lon: Floats, lat: Floats, above_lowest: Floats, label: str | None = None
+) -> None:
     west, east = axes.get_xlim()
     scale = 1.0 if len(lon) < _MANY_EVENTS else (0.12 if east - west > _WIDE_DEGREES else 0.4)
     axes.scatter(
@@ -150,6 +152,7 @@ def mark_epicentres(axes: Axes, lon: Floats, lat: Floats, above_lowest: Floats) 
         linewidths=1.0 if scale == 1 else 0.25,
         zorder=3,
         rasterized=too_many_shapes(len(lon)),
+        label=label,
     )
 
 
