@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -135,7 +134,7 @@ def as_bins(given: BinsLike) -> MagnitudeBins:
 
 def is_range(given: object) -> bool:
     limits = np.asarray(given, dtype=object)
-    return limits.shape == (2,) and all(isinstance(limit, Real) for limit in limits)
+    return limits.shape == (2,) and all(np.asarray(end).dtype.kind in "iuf" for end in limits)
 
 
 def checked_depths(depth_km: tuple[float, float]) -> tuple[float, float]:

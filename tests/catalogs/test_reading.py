@@ -120,3 +120,8 @@ def test_real_files(shared, name, events):
 def test_depths_that_are_no_range_get_our_own_error(depths):
     with pytest.raises(InputError, match="a top and a bottom"):
         read_catalog("gcmt-bundled").select(depth_km=depths)
+
+
+def test_a_depth_limit_may_be_an_array_of_no_dimensions():
+    events = read_catalog("gcmt-bundled")
+    assert len(events.select(depth_km=(0, np.array(30.0)))) == len(events.select(depth_km=(0, 30)))
