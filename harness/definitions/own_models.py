@@ -155,7 +155,7 @@ def cautioned(made: Forecast, request: Request) -> Forecast:
     if years_between(request.history.time[0], steady.start) < _UNSTEADY_SHARE * steady.years:
         return made
     warning = (
-        f"The catalog is complete at the forecast's magnitudes only from "
+        "The catalog is complete at the forecast's magnitudes only from "
         f"{short_date(steady.start)}. If the model does not allow for that, set history_start to "
         "that date."
     )

@@ -24,20 +24,9 @@ def reproduce(
         output.print_json(results)
         return
     if rows := results["rows"]:
-        output.print_table(
-            ["study", "quantity", "published", "computed", "tolerance", "agrees", "note"],
-            (
-                [
-                    *(
-                        row[key]
-                        for key in ("study", "quantity", "published", "computed", "tolerance")
-                    ),
-                    "yes" if row["agrees"] else "NO",
-                    row["note"],
-                ]
-                for row in rows
-            ),
-        )
+        keys = ["study", "quantity", "published", "computed", "tolerance", "agrees", "note"]
+        shown = ({**row, "agrees": "yes" if row["agrees"] else "NO"} for row in rows)
+        output.print_table(keys, ([row[key] for key in keys] for row in shown))
     for table in results["tables"]:
         print(f"\n{table['study']}: {table['title']}")
         output.print_table(table["header"], table["rows"])
